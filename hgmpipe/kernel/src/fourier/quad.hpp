@@ -1,4 +1,4 @@
-// Four doubles: one register with AVX2, and otherwise two of half the width.
+// Four doubles, and four words: one register with AVX2, and otherwise two of half the width.
 #pragma once
 
 #if defined(__AVX2__) && defined(__FMA__)
@@ -13,13 +13,12 @@
 namespace hgm::fourier {
 namespace {
 
-using Twin = double __attribute__((vector_size(16), may_alias));
-using TwinBits = Limb __attribute__((vector_size(16)));
+using Byte = unsigned char;
 
 #if defined(HGM_WHOLE_QUADS)
 
 using Quad = double __attribute__((vector_size(32), may_alias));
-using QuadBits = Limb __attribute__((vector_size(32)));
+using Words = Limb __attribute__((vector_size(32)));
 
 inline Quad quad(double a, double b, double c, double d) { return Quad{a, b, c, d}; }
 inline Quad multiply_add(Quad a, Quad b, Quad c) { return _mm256_fmadd_pd(a, b, c); }
@@ -29,13 +28,42 @@ inline Quad lows(Quad a, Quad b) { return _mm256_permute2f128_pd(a, b, 0x20); } 
 inline Quad highs(Quad a, Quad b) { return _mm256_permute2f128_pd(a, b, 0x31); }
 inline double lane(Quad a, int i) { return a[i]; }
 
-// The bits of a + b·2^shift − offset, lane by lane, as integers.
-inline void join(Limb* out, Quad a, Quad b, int shift, Limb offset) {
-    const QuadBits sum = QuadBits(a) + (QuadBits(b) << shift) - offset;
-    __builtin_memcpy(out, &sum, sizeof sum);
+inline Words bits_of(Quad a) { return Words(a); }
+inline Quad with_bits(Words a) { return Quad(a); }
+inline Limb lane(Words a, int i) { return a[i]; }
+inline bool any_top_bit(Words a) { return _mm256_movemask_pd(Quad(a)); }
+// The last lane of `before`, then all but the last of a.
+inline Words shifted(Words before, Words a) {
+    return Words(
+        _mm256_shuffle_pd(_mm256_permute2f128_pd(Quad(before), Quad(a), 0x21), Quad(a), 5));
+}
+
+// The 8 bytes at each multiple of STEP ≤ 8. Up to 32 bytes are read.
+template <int STEP>
+inline Words load_spaced(const Byte* at) {
+    if constexpr (STEP == 8) return Words(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(at)));
+    constexpr long long first = 0x0706050403020100, second = first + 0x0101010101010101 * STEP;
+    const __m256i x = _mm256_loadu2_m128i(reinterpret_cast<const __m128i*>(at + 2 * STEP),
+                                          reinterpret_cast<const __m128i*>(at));
+    return Words(_mm256_shuffle_epi8(x, _mm256_setr_epi64x(first, second, first, second)));
+}
+
+// The low STEP bytes of each word, in a row. Up to 32 bytes are written.
+template <int STEP>
+inline void store_spaced(Byte* at, Words a) {
+    static_assert(STEP == 7 || STEP == 8);
+    if constexpr (STEP == 8) return _mm256_storeu_si256(reinterpret_cast<__m256i*>(at), __m256i(a));
+    constexpr long long first = 0x0806050403020100, second = 0x0e0d0c0b0a09;
+    const __m256i x =
+        _mm256_shuffle_epi8(__m256i(a), _mm256_setr_epi64x(first, second, first, second));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(at), _mm256_castsi256_si128(x));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(at + 2 * STEP), _mm256_extracti128_si256(x, 1));
 }
 
 #else
+
+using Twin = double __attribute__((vector_size(16), may_alias));
+using TwinWords = Limb __attribute__((vector_size(16)));
 
 struct __attribute__((may_alias)) Quad {
     Twin low, high;
@@ -59,10 +87,36 @@ inline Quad lows(Quad a, Quad b) { return {a.low, b.low}; }
 inline Quad highs(Quad a, Quad b) { return {a.high, b.high}; }
 inline double lane(Quad a, int i) { return i < 2 ? a.low[i] : a.high[i - 2]; }
 
-inline void join(Limb* out, Quad a, Quad b, int shift, Limb offset) {
-    const TwinBits sums[] = {TwinBits(a.low) + (TwinBits(b.low) << shift) - offset,
-                             TwinBits(a.high) + (TwinBits(b.high) << shift) - offset};
-    __builtin_memcpy(out, sums, sizeof sums);
+struct Words {
+    TwinWords low, high;
+};
+
+inline Words operator+(Words a, Words b) { return {a.low + b.low, a.high + b.high}; }
+inline Words operator^(Words a, Words b) { return {a.low ^ b.low, a.high ^ b.high}; }
+inline Words operator+(Words a, Limb b) { return {a.low + b, a.high + b}; }
+inline Words operator^(Words a, Limb b) { return {a.low ^ b, a.high ^ b}; }
+inline Words operator&(Words a, Limb b) { return {a.low & b, a.high & b}; }
+inline Words operator<<(Words a, int b) { return {a.low << b, a.high << b}; }
+inline Words operator>>(Words a, int b) { return {a.low >> b, a.high >> b}; }
+inline Words bits_of(Quad a) { return {TwinWords(a.low), TwinWords(a.high)}; }
+inline Quad with_bits(Words a) { return {Twin(a.low), Twin(a.high)}; }
+inline Limb lane(Words a, int i) { return i < 2 ? a.low[i] : a.high[i - 2]; }
+inline bool any_top_bit(Words a) { return ((a.low | a.high)[0] | (a.low | a.high)[1]) >> 63; }
+inline Words shifted(Words before, Words a) {
+    return {TwinWords{before.high[1], a.low[0]}, TwinWords{a.low[1], a.high[0]}};
+}
+
+template <int STEP>
+inline Words load_spaced(const Byte* at) {
+    Limb x[4];
+    for (int i = 0; i < 4; ++i) __builtin_memcpy(x + i, at + i * STEP, sizeof(Limb));
+    return {TwinWords{x[0], x[1]}, TwinWords{x[2], x[3]}};
+}
+
+template <int STEP>
+inline void store_spaced(Byte* at, Words a) {
+    const Limb x[] = {a.low[0], a.low[1], a.high[0], a.high[1]};
+    for (int i = 0; i < 4; ++i) __builtin_memcpy(at + i * STEP, x + i, sizeof(Limb));
 }
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <mutex>
-#include <vector>
 
 namespace hgm::fourier {
 namespace {
@@ -35,18 +34,20 @@ struct alignas(64) Group {
 };
 static_assert(sizeof(Group) == ROOT_GROUP * sizeof(double));
 
-std::vector<Group> table(int depth) {
+// Threads may outlive statics, so a table is never freed.
+const double* table(int depth, bool transposed) {
     const size_t nodes = size_t(1) << depth;
-    std::vector<Group> groups((nodes + 3) / 4);
+    Group* const groups = new Group[(nodes + 3) / 4];
     for (size_t node = 0; node < nodes; ++node) {
         const Limb turn = turn_of_fourth_root(depth, node);
+        const size_t place = transposed ? node / 16 * 16 + node % 4 * 4 + node / 4 % 4 : node;
         for (size_t power = 1; power <= 3; ++power) {
             const std::complex<double> w = unit_root(power * turn);
-            groups[node / 4].parts[2 * power - 2][node % 4] = w.real();
-            groups[node / 4].parts[2 * power - 1][node % 4] = w.imag();
+            groups[place / 4].parts[2 * power - 2][place % 4] = w.real();
+            groups[place / 4].parts[2 * power - 1][place % 4] = w.imag();
         }
     }
-    return groups;
+    return groups[0].parts[0];
 }
 
 }  // namespace
@@ -66,20 +67,21 @@ std::complex<double> unit_root(Limb turn) {
 }
 
 const Roots& roots_for(size_t words) {
-    static Roots roots;
-    static auto* const tables = new std::vector<Group>[MAX_DEPTH];  // threads may outlive statics
-    static std::atomic<int> filled;
+    constexpr int DEPTHS = __builtin_ctzll(MAX_WORDS);
+    static const double* depths[DEPTHS];
+    static Roots roots[DEPTHS];
+    static std::atomic<bool> ready[DEPTHS];
     static std::mutex filling;
     // The deepest nodes have 4 points each, and there are words/2 of them.
-    const int needed = bit_length(words / 2);
-    if (filled < needed) {
+    const int deepest = bit_length(words) - 2;
+    if (!ready[deepest]) {
         const std::lock_guard<std::mutex> lock(filling);
-        for (int depth = filled; depth < needed; filled = ++depth) {
-            tables[depth] = table(depth);
-            roots.depths[depth] = tables[depth][0].parts[0];
-        }
+        for (int depth = 0; depth <= deepest - 2; ++depth)
+            if (!depths[depth]) depths[depth] = table(depth, false);
+        if (!ready[deepest]) roots[deepest] = {depths, depths[deepest - 2], table(deepest, true)};
+        ready[deepest] = true;
     }
-    return roots;
+    return roots[deepest];
 }
 
 }  // namespace hgm::fourier
