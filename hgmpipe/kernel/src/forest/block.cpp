@@ -1,5 +1,7 @@
 #include "block.hpp"
 
+#include <numeric>
+
 namespace hgm {
 
 BlockWorker::BlockWorker(Products& products, Recurrence& recurrence, const Limb* cuts,
@@ -20,9 +22,13 @@ BlockWorker::BlockWorker(Products& products, Recurrence& recurrence, const Limb*
             (ring.precision - std::min(order, ring.precision - 1) - 1) / exponent + 1);
     rounds = 2 * ring.precision * bit_length(largest) <= BASE_BITS ? 2 : 1;
     group.digit_counts = digit_counts.data();
-    group.digits = *std::max_element(digit_counts.begin(), digit_counts.end());
+    by_digits.resize(digit_counts.size());
+    std::iota(by_digits.begin(), by_digits.end(), 0);
+    std::sort(by_digits.begin(), by_digits.end(),
+              [&](size_t a, size_t b) { return digit_counts[a] > digit_counts[b]; });
+    group.by_digits = by_digits.data(), group.digits = digit_counts[by_digits[0]];
     const size_t number_cells = group.digits * variant.lanes;
-    group.workspace = workspace.at_least((CHUNK + 1 + 4 * group.rule.entries) * number_cells);
+    group.workspace = workspace.at_least((CHUNK + 1 + 6 * group.rule.entries) * number_cells);
     digits.resize(rounds * group.rule.entries * number_cells);
     group.results = digits.data();
 }

@@ -41,7 +41,7 @@ private:
     size_t rounds = 1;      // of a full group
     size_t filled = 0;      // the primes in the group so far
     unsigned exponent = 0;  // the base is p to this power
-    std::vector<size_t> row_ends, terms, digit_counts;
+    std::vector<size_t> row_ends, terms, digit_counts, by_digits;
     std::vector<Pieces> runs;
     std::vector<SignedLimb> digits;
     AlignedCells workspace, prefixes[MAX_ROUNDS], kept;

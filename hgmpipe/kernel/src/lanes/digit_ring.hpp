@@ -44,12 +44,10 @@ struct DigitSum {
         }
     }
 
-    // Adds Σ x[j]·y_j, where digit i of y_j is at y[i·stride + j].
-    template <class Piece>
-    [[gnu::always_inline]] inline void add_dot(const Piece* x, const Vector* y, size_t stride,
-                                               size_t count) {
+    // Adds a dot product with each digit. That of digit i is at dots[i·stride].
+    [[gnu::always_inline]] inline void add_dots(const typename Base::Double* dots, size_t stride) {
         for (size_t i = 0; i < size(); ++i) {
-            Vector carried = base.take(Base::dot(x, y + i * stride, count), digits[i]);
+            Vector carried = base.take(dots[i * stride], digits[i]);
             for (size_t k = i + 1; k < size(); ++k) carried = base.take(carried, digits[k]);
             if (!FIXED) carry();
         }

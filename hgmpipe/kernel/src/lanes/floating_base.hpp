@@ -43,23 +43,30 @@ struct FloatingBase {
         return {rounded, Isa::fma(x, y, -rounded)};
     }
 
-    // Σ x[j]·y[j], for at most CHUNK pieces x[j] and |y[j]| < 2^45.1. Each of four sums starts from
-    // a constant that fixes its last place at 2^47, and what a step rounds away goes to `low`.
-    template <class Piece>
-    [[gnu::always_inline]] static inline Double dot(const Piece* x, const Vector* y, size_t count) {
+    // Adds x·y to a sum that started from a large constant. That fixes the last place of `high`,
+    // and what a step rounds away goes to `low`.
+    [[gnu::always_inline]] static inline void add_product(Double& sum, Vector x, Vector y) {
+        const Vector next = Isa::fma(x, y, sum.high);
+        sum.low += Isa::fma(x, y, sum.high - next);
+        sum.high = next;
+    }
+
+    // Σ x[k][j]·y[j] for each of COUNT rows x[k], over at most CHUNK pieces, with |y[j]| < 2^45.1.
+    // Each is taken in two sums, whose last place is 2^47.
+    template <size_t COUNT, class Piece>
+    [[gnu::always_inline]] static inline void dots(const Piece* const* x, const Vector* y,
+                                                   size_t length, Double* out) {
         const Vector start = 0x1.8p99 - Vector{};
-        Vector high[4] = {start, start, start, start}, low[4] = {};
-        for (size_t j = 0; j < count; j += 4) {
-#pragma GCC unroll 4
-            for (size_t i = 0; i < 4; ++i) {
-                const Vector piece = x[j + i] - Vector{};
-                const Vector next = Isa::fma(piece, y[j + i], high[i]);
-                low[i] += Isa::fma(piece, y[j + i], high[i] - next);
-                high[i] = next;
-            }
+        Double sums[COUNT][2];
+        for (auto& pair : sums) pair[0] = pair[1] = {start, Vector{}};
+        for (size_t j = 0; j < length; j += 2) {
+#pragma GCC unroll 8
+            for (size_t i = 0; i < 2 * COUNT; ++i)
+                add_product(sums[i % COUNT][i / COUNT], x[i % COUNT][j + i / COUNT] - Vector{},
+                            y[j + i / COUNT]);
         }
-        return {((high[0] - start) + (high[1] - start)) + ((high[2] - start) + (high[3] - start)),
-                (low[0] + low[1]) + (low[2] + low[3])};
+        for (const auto& [even, odd] : sums)
+            *out++ = {(even.high - start) + (odd.high - start), even.low + odd.low};
     }
 
     static Vector load(const Scalar* at) {
@@ -68,16 +75,14 @@ struct FloatingBase {
         return x;
     }
 
-    // Σ factors[r]·rows[r][i] = 2^48·high + low, over at most 24 pieces, in the manner of `dot`.
-    static Double column(const Scalar* const* rows, const Scalar* factors, size_t count, size_t i) {
-        Vector high = 0x1.8p100 - Vector{}, low{};
-        for (size_t r = 0; r < count; ++r) {
-            const Vector piece = load(rows[r] + i), factor = factors[r] - Vector{};
-            const Vector next = Isa::fma(piece, factor, high);
-            low += Isa::fma(piece, factor, high - next);
-            high = next;
-        }
-        return {Isa::fma(high, 0x1p-48 - Vector{}, -0x1.8p52 - Vector{}), low};
+    // Σ factors[r]·rows[r][i] = 2^48·high + low, over at most 24 pieces.
+    [[gnu::always_inline]] static inline Double column(const Scalar* const* rows,
+                                                       const Scalar* factors, size_t count,
+                                                       size_t i) {
+        Double sum{0x1.8p100 - Vector{}, -Vector{}};
+        for (size_t r = 0; r < count; ++r)
+            add_product(sum, load(rows[r] + i), factors[r] - Vector{});
+        return {Isa::fma(sum.high, 0x1p-48 - Vector{}, -0x1.8p52 - Vector{}), sum.low};
     }
 
     // Takes the nearest multiple of 2^48 out of x, and returns its quotient.

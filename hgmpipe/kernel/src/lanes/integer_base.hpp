@@ -28,11 +28,14 @@ struct IntegerBase {
 
     static Double product(Vector x, Vector y) { return Double(x) * y; }
 
-    static Double dot(const Vector* x, const Vector* y, size_t count) {
-        Double even = 0, odd = 0;
-        for (size_t j = 0; j < count; j += 2)
-            even += product(x[j], y[j]), odd += product(x[j + 1], y[j + 1]);
-        return even + odd;
+    template <size_t COUNT>
+    static void dots(const Vector* const* x, const Vector* y, size_t length, Double* out) {
+        for (size_t k = 0; k < COUNT; ++k) {
+            Double even = 0, odd = 0;
+            for (size_t j = 0; j < length; j += 2)
+                even += product(x[k][j], y[j]), odd += product(x[k][j + 1], y[j + 1]);
+            out[k] = even + odd;
+        }
     }
 
     static Vector load(const Scalar* at) { return *at; }

@@ -15,11 +15,13 @@ struct LeafMultiplier {
 
     // out[0, length) (+)= Σ factors[r]·rows[r]. Two short carries leave each piece within
     // 2^47 + 19, so nothing travels along the number.
-    static void add_rows(const Scalar* const* rows, const Scalar* factors, size_t count, bool add,
-                         Scalar* out, size_t length) {
+    // With FIXED = 0 the number of rows is known at run time only.
+    template <size_t FIXED>
+    static void add_rows(const Scalar* const* __restrict rows, const Scalar* __restrict factors,
+                         size_t count, bool add, Scalar* __restrict out, size_t length) {
         Vector last_high{}, last_carry{};
         for (size_t i = 0; i < length; i += Base::LANES) {
-            const auto [high, low] = Base::column(rows, factors, count, i);
+            const auto [high, low] = Base::column(rows, factors, FIXED ? FIXED : count, i);
             Vector piece = low + Base::shifted(last_high, high);
             if (add) piece += Base::load(out + i);
             const Vector carry = Base::take_carry(piece);
@@ -28,6 +30,10 @@ struct LeafMultiplier {
             last_high = high, last_carry = carry;
         }
     }
+
+    static constexpr decltype(&add_rows<0>) BY_ROWS[10] = {
+        add_rows<0>, add_rows<1>, add_rows<2>, add_rows<3>, add_rows<4>,
+        add_rows<5>, add_rows<6>, add_rows<7>, add_rows<8>, add_rows<9>};
 
     static void run(const LeafStep& step) {
         const Scalar* const node = reinterpret_cast<const Scalar*>(step.node);
@@ -43,14 +49,14 @@ struct LeafMultiplier {
                              right = step.rule.terms[2 * term + 1];
                 for (size_t j = 0; j < step.leaf_lengths[right]; ++j) {
                     if (count == ROWS) {
-                        add_rows(rows, factors, count, add, out, step.length);
+                        add_rows<0>(rows, factors, count, add, out, step.length);
                         count = 0, add = true;
                     }
                     rows[count] = node + left * step.stride - j;
                     factors[count++] = leaf[right * step.leaf_stride + j];
                 }
             }
-            add_rows(rows, factors, count, add, out, step.length);
+            BY_ROWS[count < 10 ? count : 0](rows, factors, count, add, out, step.length);
         }
     }
 };

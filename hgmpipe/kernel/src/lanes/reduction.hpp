@@ -10,6 +10,7 @@ template <class Base>
 class Reduction {
     using Vector = typename Base::Vector;
     using Scalar = typename Base::Scalar;
+    using Double = typename Base::Double;
     static constexpr size_t LANES = Base::LANES, ROW = CHUNK + 1;
 
 public:
@@ -20,7 +21,8 @@ private:
         : group(group),
           base(group.bases),
           digits(group.digits),
-          powers(reinterpret_cast<Vector*>(group.workspace)),
+          dots(reinterpret_cast<Double*>(group.workspace)),
+          powers(reinterpret_cast<Vector*>(dots + group.rule.entries * digits)),
           node(powers + ROW * digits),
           factor(node + group.rule.entries * digits),
           product(factor + group.rule.entries * digits),
@@ -82,21 +84,41 @@ private:
     // Horner's rule, a chunk at a time.
     template <class Piece>
     void reduce(const Pieces& pieces, Vector* out) const {
-        const Piece* x = reinterpret_cast<const Piece*>(pieces.cells);
-        const size_t top = (pieces.length - 1) / CHUNK * CHUNK;
-        for (size_t entry = 0; entry < group.rule.entries;
-             ++entry, x += pieces.stride, out += digits)
-            with_sum(base, group.digit_counts[entry], [&](auto sum) {
-                sum.add_dot(x + top, powers, ROW, pieces.length - top);
-                sum.store(out);
-                for (size_t start = top; start;) {
-                    start -= CHUNK;
-                    sum.clear();
-                    sum.add_product(out, powers + CHUNK, ROW);
-                    sum.add_dot(x + start, powers, ROW, CHUNK);
-                    sum.store(out);
-                }
-            });
+        const size_t entries = group.rule.entries;
+        for (size_t end = pieces.length, start; end; end = start) {
+            start = (end - 1) / CHUNK * CHUNK;
+            take_dots(reinterpret_cast<const Piece*>(pieces.cells) + start, pieces.stride,
+                      end - start);
+            for (size_t place = 0; place < entries; ++place) {
+                const size_t entry = group.by_digits[place];
+                with_sum(base, group.digit_counts[entry], [&](auto sum) {
+                    if (end < pieces.length)
+                        sum.add_product(out + entry * digits, powers + CHUNK, ROW);
+                    sum.add_dots(dots + place, entries);
+                    sum.store(out + entry * digits);
+                });
+            }
+        }
+    }
+
+    // Of every entry with each of its digits' powers. Entries go abreast, and share the loads.
+    template <class Piece>
+    void take_dots(const Piece* x, size_t stride, size_t length) const {
+        for (size_t i = 0, count = group.rule.entries; i < digits; ++i) {
+            while (group.digit_counts[group.by_digits[count - 1]] <= i) --count;
+            for (size_t place = 0, abreast; place < count; place += abreast) {
+                const size_t left = count - place;
+                abreast = left < 3 ? left : left == 4 ? 2 : 3;
+                const Piece* rows[3];
+                for (size_t k = 0; k < abreast; ++k)
+                    rows[k] = x + group.by_digits[place + k] * stride;
+                const Vector* const y = powers + i * ROW;
+                Double* const out = dots + i * group.rule.entries + place;
+                if (abreast == 3) Base::template dots<3>(rows, y, length, out);
+                if (abreast == 2) Base::template dots<2>(rows, y, length, out);
+                if (abreast == 1) Base::template dots<1>(rows, y, length, out);
+            }
+        }
     }
 
     void multiply() const {
@@ -114,6 +136,7 @@ private:
     const Group& group;
     const Base base;
     const size_t digits;
+    Double* const dots;  // by digit, then in the order of group.by_digits
     Vector *const powers, *node, *const factor, *product, *const saved;
 };
 

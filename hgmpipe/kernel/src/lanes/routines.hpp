@@ -44,6 +44,7 @@ struct Group {
     FlatRule rule;
     const size_t* digit_counts;  // for each entry; a row uses no entry that has fewer
     size_t digits;               // the most of them
+    const size_t* by_digits;     // the entries, from the most digits to the fewest
 
     Limb bases[MAX_LANES];
     Pieces initial;
@@ -52,7 +53,7 @@ struct Group {
     size_t run_counts[MAX_ROUNDS * MAX_LANES];  // by round and lane, not decreasing
     Pieces prefixes[MAX_ROUNDS];                // each piece has one cell for each lane
 
-    Cell* workspace;      // (CHUNK + 1 + 4·entries)·digits vectors, aligned
+    Cell* workspace;      // (CHUNK + 1 + 6·entries)·digits vectors, aligned
     SignedLimb* results;  // by round, entry, digit and lane
 };
 

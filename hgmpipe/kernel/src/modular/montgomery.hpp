@@ -36,20 +36,15 @@ struct Montgomery {
     Number negated(const Number& a) const { return subtract(Number{}, a); }
 
     // a·b/R modulo q, for a < q and any b.
-    Number multiply(const Number& a, const Number& b) const {
-        Number t{};
-        for (size_t i = 0; i < L; ++i) {
-            Wide product = Wide(a[0]) * b[i] + t[0];
-            const Limb m = Limb(product) * minus_inverse;
-            Wide cancel = Wide(m) * q[0] + Limb(product);
-            for (size_t j = 1; j < L; ++j) {
-                product = Wide(a[j]) * b[i] + t[j] + Limb(product >> 64);
-                cancel = Wide(m) * q[j] + Limb(product) + Limb(cancel >> 64);
-                t[j - 1] = Limb(cancel);
-            }
-            t[L - 1] = Limb(product >> 64) + Limb(cancel >> 64);
+    [[gnu::always_inline]] Number multiply(const Number& a, const Number& b) const {
+        if constexpr (L == 1) {
+            // The low limbs of a·b and m·q are equal, so only the high ones are subtracted.
+            const Wide product = Wide(a[0]) * b[0];
+            const Limb m = Limb(product) * -minus_inverse;
+            return subtract({Limb(product >> 64)}, {Limb(Wide(m) * q[0] >> 64)});
+        } else {
+            return long_multiply(a, b);
         }
-        return settle(t);
     }
 
     // The residue of a natural number.
@@ -69,6 +64,22 @@ struct Montgomery {
     Number to_natural(const Number& x) const { return multiply(x, Number{1}); }
 
 private:
+    Number long_multiply(const Number& a, const Number& b) const {
+        Number t{};
+        for (size_t i = 0; i < L; ++i) {
+            Wide product = Wide(a[0]) * b[i] + t[0];
+            const Limb m = Limb(product) * minus_inverse;
+            Wide cancel = Wide(m) * q[0] + Limb(product);
+            for (size_t j = 1; j < L; ++j) {
+                product = Wide(a[j]) * b[i] + t[j] + Limb(product >> 64);
+                cancel = Wide(m) * q[j] + Limb(product) + Limb(cancel >> 64);
+                t[j - 1] = Limb(cancel);
+            }
+            t[L - 1] = Limb(product >> 64) + Limb(cancel >> 64);
+        }
+        return settle(t);
+    }
+
     static Number plain_sum(const Number& a, const Number& b) {
         Number sum;
         Limb carry = 0;
