@@ -18,6 +18,11 @@ static inline size_t limbs_for(size_t bits) { return (bits + 63) / 64; }
 
 static inline int bit_length(Limb x) { return x ? 64 - __builtin_clzll(x) : 0; }
 
+// The least power of two that is at least `size`, and at least the power of two `least`.
+static inline size_t power_of_two_from(size_t least, size_t size) {
+    return size <= least ? least : size_t(1) << bit_length(size - 1);
+}
+
 // All ones if the two's-complement integer whose top limb is `top` is negative, else zero.
 static inline Limb sign_fill(Limb top) { return Limb(SignedLimb(top) >> 63); }
 

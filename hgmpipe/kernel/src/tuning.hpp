@@ -13,6 +13,8 @@ inline double limb_products_per_level(const Variant& variant) {
 }
 // Loading or recovering the limbs costs as much as this many levels.
 constexpr size_t LEVELS_OF_OVERHEAD = 4;
+// The number-theoretic transform takes this many times as long as the Fourier transform.
+constexpr double MODULAR_SLOWDOWN = 2;
 // Starting a schoolbook row costs as much as this many limb products.
 constexpr size_t ROW_OVERHEAD = 8;
 // GMP leaves the schoolbook product at about this many limbs.
@@ -42,8 +44,10 @@ constexpr double LEAST_DIVIDED_LEAVES = 32;
 constexpr double LEAST_DIVIDED_BLOCKS = 6;
 // and if it is at least this share of a block.
 constexpr double LEAST_SAVED_SHARE = 0.1;
-// Once the moduli that remain have at most this many limbs, one tree takes all the leaves.
-constexpr size_t LAST_TREE_MODULI_LIMBS = 400;
+// However short the moduli, a tree may have this many blocks (a power of two).
+constexpr size_t LEAST_TREE_BLOCKS = 4;
+// Trees are planned in units of blocks, so large that the moduli would fill at most this many.
+constexpr size_t UNITS_IN_MODULI = 16;
 
 // In the transform over all z, the largest factor for which a matrix is quicker than the chirp.
 constexpr size_t largest_matrix_radix(size_t limbs) { return limbs == 1 ? 43 : 13; }

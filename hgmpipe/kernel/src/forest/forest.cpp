@@ -14,6 +14,14 @@
 namespace hgm {
 namespace {
 
+// What a tree and those after it need.
+struct Needs {
+    Integers moduli;               // their product M
+    size_t precision = 0;          // the limbs of F,
+    size_t received = 0;           // of which the tree before supplies this many
+    size_t inverse_precision = 0;  // the limbs of 1/M; 0 if no extension is to come
+};
+
 class Forest {
 public:
     Forest(const Variant& variant, Recurrence& recurrence, const Limb* cuts,
@@ -25,56 +33,78 @@ public:
           blocks(products, recurrence, cuts, results, poll),
           poll(poll) {}
 
-    // To each tree, all that follows is a right sibling. But F is extended afresh for each tree, so
-    // that its size stays near that of the moduli however many leaves there are.
+    // To each tree, all that follows is a right sibling. But F is extended afresh before some
+    // trees, so that its size stays near that of the moduli however many leaves there are.
     void walk(Layout layout, const Integers& initial) {
-        std::vector<Node>& trees = layout.trees;
+        std::vector<Tree>& trees = layout.trees;
         factor = std::move(layout.factor);
-        const size_t last = trees.size() - 1;
-        // For tree j: the product M of the moduli from it on, and the limbs of F and of 1/M it
-        // needs.
-        std::vector<Integers> remaining(last + 1);
-        std::vector<size_t> precision(last + 1), inverse_precision(last + 2);
-        for (size_t j = last + 1; j--;) {
-            const Node& tree = trees[j];
-            remaining[j] = j == last ? Integers(1, tree.moduli.size, tree.moduli[0])
-                                     : natural_product(products, tree.moduli, remaining[j + 1]);
-            precision[j] =
-                j == last ? tree.precision
-                          : remaining[j + 1].size + std::max(tree.precision, tree.product_limbs);
-            precision[j] = std::max(precision[j], remaining[j].size);
-            inverse_precision[j] = std::max(precision[j] + (j ? 0 : initial.size),
-                                            inverse_precision[j + 1] + tree.moduli.size);
+        std::vector<Needs> needs = needs_of(trees);
+        const size_t first_precision = needs[0].precision;
+        Integers inverse =
+            reciprocal(products, needs[0].moduli,
+                       std::max(needs[0].inverse_precision, first_precision + initial.size));
+        Integers fractions =
+            products.scale(scalar_by(rule.size()), inverse, initial, first_precision);
+        Integers passed;  // the moduli since the last extension
+        for (size_t j = 0; j + 1 < trees.size(); ++j) {
+            Node tree = std::move(trees[j].root);
+            const Needs next = std::move(needs[j + 1]);
+            fractions = pass(tree, fractions, next);
+            if (!next.inverse_precision) continue;
+            passed = trees[j].extended ? std::move(tree.moduli)
+                                       : natural_product(products, passed, tree.moduli);
+            if (!trees[j + 1].extended) continue;
+            inverse =
+                reciprocal_of_rest(products, inverse, passed, next.moduli, next.inverse_precision);
+            fractions = extended(products, fractions, next.moduli, inverse, next.precision);
         }
-
-        Integers inverse = reciprocal(products, remaining[0], inverse_precision[0]);
-        Integers fractions = products.scale(scalar_by(rule.size()), inverse, initial, precision[0]);
-        for (size_t j = 0; j < last; ++j) {
-            const Node tree = std::move(trees[j]);
-            const Integers rest = std::move(remaining[j + 1]);
-            const Shape shape =
-                shape_for(precision[j], std::max(tree.product_limbs, rest.size), terms);
-            products.pool.release_if_large(shape);
-            Operand f(fractions), rest_moduli(rest);
-            f.keep = true;
-            const Integers product = descend(
-                tree, products.scale(times_scalar, f, rest_moduli, shape, tree.precision), true);
-
-            Operand b(product);
-            products.pool.release_if_large(shape);
-            f.keep = false;
-            const Integers shortened = products.scale(rule, f, b, shape, rest.size);
-            f.spectra.clear();
-            inverse = products.scale(by_scalar(1), inverse, tree.moduli, inverse_precision[j + 1]);
-            fractions = extended(products, shortened, rest, inverse, precision[j + 1]);
-        }
-        products.pool.release_if_large(shape_for(precision[0], 1, 1));
-        descend(trees[last], std::move(fractions), false);
+        products.pool.release_if_large(shape_for(first_precision, 1, 1));
+        descend(trees.back().root, std::move(fractions), false);
     }
 
     Products products;
 
 private:
+    std::vector<Needs> needs_of(const std::vector<Tree>& trees) {
+        std::vector<Needs> needs(trees.size());
+        for (size_t j = trees.size(); j--;) {
+            const Node& tree = trees[j].root;
+            Needs& own = needs[j];
+            if (j + 1 == trees.size()) {
+                own.moduli = Integers(1, tree.moduli.size, tree.moduli[0]);
+                own.precision = tree.precision;
+            } else {
+                const Needs& next = needs[j + 1];
+                own.moduli = natural_product(products, tree.moduli, next.moduli);
+                own.precision =
+                    std::max(tree.precision + next.moduli.size, next.received + tree.product_limbs);
+                if (next.inverse_precision)
+                    own.inverse_precision = next.inverse_precision + tree.moduli.size;
+            }
+            own.received = own.precision = std::max(own.precision, own.moduli.size);
+            if (!trees[j].extended) continue;
+            own.received = own.moduli.size;
+            own.inverse_precision = std::max(own.inverse_precision, own.precision);
+        }
+        return needs;
+    }
+
+    // Gives every prime of a tree its result, and returns F for the trees after it.
+    Integers pass(const Node& tree, const Integers& fractions, const Needs& next) {
+        const Shape shape =
+            shape_for(fractions.size, std::max(tree.product_limbs, next.moduli.size), terms);
+        products.pool.release_if_large(shape);
+        Operand f(fractions), rest(next.moduli);
+        f.keep = true;
+        const Integers product =
+            descend(tree, products.scale(times_scalar, f, rest, shape, tree.precision), true);
+
+        Operand b(product);
+        products.pool.release_if_large(shape);
+        f.keep = false;
+        return products.scale(rule, f, b, shape, next.received);
+    }
+
     // Gives every prime of the node its result. Returns B if it is wanted.
     Integers descend(const Node& node, Integers fractions, bool product_wanted) {
         if (node.product_limbs >= POLL_LIMBS) poll();

@@ -79,6 +79,18 @@ Integers reciprocal(Products& products, const Integers& modulus, size_t precisio
     return Integers(1, precision, x.data() + (k - precision));
 }
 
+// The result's leading zeros are left out of the product.
+Integers reciprocal_of_rest(Products& products, const Integers& inverse, const Integers& passed,
+                            const Integers& rest, size_t precision) {
+    const size_t zeros = std::max<size_t>(trimmed_size(rest[0], rest.size), 2) - 2;
+    const size_t size = precision - zeros + passed.size;
+    const Integers window(1, size, inverse[0] + (inverse.size - zeros - size));
+    const Integers low = products.scale(by_scalar(1), window, passed, precision - zeros);
+    Integers result(1, precision);
+    std::fill_n(std::copy_n(low[0], low.size, result[0]), zeros, 0);
+    return result;
+}
+
 Integers numerators(Products& products, const Integers& fractions, const Integers& modulus) {
     const size_t size = modulus.size;
     const Integers product = times_modulus(products, fractions, modulus);

@@ -4,6 +4,7 @@
 
 #include "../tuning.hpp"
 #include "runs.hpp"
+#include "spine.hpp"
 
 namespace hgm {
 namespace {
@@ -32,13 +33,6 @@ Node join(Products& products, const Growth& growth, Node* blocks, size_t count) 
     node.precision = std::max(left.precision ? left.precision + right.moduli.size : 0,
                               right.precision ? right.precision + left.product_limbs : 0);
     return node;
-}
-
-// For each node, the bits of the moduli from it on.
-std::vector<size_t> remaining_bits(const std::vector<Node>& nodes) {
-    std::vector<size_t> bits(nodes.size() + 1);
-    for (size_t i = nodes.size(); i--;) bits[i] = bits[i + 1] + moduli_bits(nodes[i]);
-    return bits;
 }
 
 class Planner {
@@ -71,9 +65,9 @@ public:
         block_limbs = tuning::LEAST_BLOCK_RUNS * run_size;
         while (block_limbs * std::sqrt(2) < limbs && 2 * block_limbs <= max_tree_limbs)
             block_limbs *= 2;
-        // The largest products decide how many bits a digit of the transform may have.
+        // The nodes of half the moduli's size decide how many bits a digit may have.
         const size_t tree = std::min(limbs_for(size_t(moduli)), max_tree_limbs);
-        if (shape_for(3 * tree, tree, longest_row(recurrence.rule)).digit_bits != 16)
+        if (shape_for(tree / 2, tree / 4, longest_row(recurrence.rule)).digit_bits != 16)
             block_limbs = block_limbs / 16 * 14;
 
         if (saved < tuning::LEAST_SAVED_SHARE * bits_each) return {};
@@ -112,19 +106,15 @@ public:
         return blocks;
     }
 
-    // Passing from one tree to the next costs about as much as three levels of a tree the size of
-    // the moduli that remain, so trees of that size cost least. Short moduli need no passing.
-    std::vector<Node> trees(std::vector<Node> blocks) {
-        const std::vector<size_t> bits = remaining_bits(blocks);
-        std::vector<Node> trees;
-        for (size_t first = 0, count; first < blocks.size(); first += count) {
-            const size_t remaining = limbs_for(bits[first]);
-            const size_t wanted = remaining > tuning::LAST_TREE_MODULI_LIMBS ? remaining : SIZE_MAX;
-            for (count = 1; first + count < blocks.size(); count *= 2)
-                if (count * block_limbs >= wanted || 2 * count * block_limbs > max_tree_limbs)
-                    break;
-            count = std::min(count, blocks.size() - first);
-            trees.push_back(join(products, growth, &blocks[first], count));
+    std::vector<Tree> trees(std::vector<Node> blocks) {
+        std::vector<BlockSize> sizes;
+        for (const Node& block : blocks) sizes.push_back({block.product_limbs, moduli_bits(block)});
+        std::vector<Tree> trees;
+        Node* next = blocks.data();
+        for (const Link link :
+             cheapest_spine(sizes, block_limbs, recurrence.rule, max_tree_limbs)) {
+            trees.push_back({join(products, growth, next, link.blocks), link.extended});
+            next += link.blocks;
         }
         return trees;
     }

@@ -28,8 +28,13 @@ struct Node {
     bool divided;  // whether it loses the common factor
 };
 
+struct Tree {
+    Node root;
+    bool extended;  // whether F is extended before it
+};
+
 struct Layout {
-    std::vector<Node> trees;
+    std::vector<Tree> trees;
     CommonFactor factor;
 };
 

@@ -64,8 +64,7 @@ size_t term_count(const Rule& rule) {
 
 // In schoolbook limb products.
 double transform_cost(const Variant& variant, size_t transforms, Shape shape) {
-    return tuning::limb_products_per_level(variant) * double(transforms * shape.length) *
-           (bit_length(shape.length) + tuning::LEVELS_OF_OVERHEAD);
+    return tuning::limb_products_per_level(variant) * double(transforms) * transform_work(shape);
 }
 
 // Past the schoolbook's sizes, the cost for each limb of the longer factor grows like a square

@@ -16,10 +16,6 @@ constexpr size_t THREE_PRIME_SUMMANDS = size_t(1) << 20;
 constexpr size_t FOUR_PRIME_SUMMANDS = size_t(1) << 40;
 constexpr size_t MAX_LENGTH = size_t(1) << 32;
 
-size_t power_of_two_from(size_t least, size_t size) {
-    return size <= least ? least : size_t(1) << bit_length(size - 1);
-}
-
 }  // namespace
 
 Shape modular_shape_for(size_t size, size_t shorter, size_t terms) {
@@ -41,6 +37,10 @@ Shape shape_for(size_t size, size_t shorter, size_t terms) {
             return {words, bits, 0};
     }
     return modular;
+}
+
+double transform_work(Shape shape) {
+    return double(shape.length) * (bit_length(shape.length) + tuning::LEVELS_OF_OVERHEAD);
 }
 
 }  // namespace hgm

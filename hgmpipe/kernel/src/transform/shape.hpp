@@ -24,4 +24,7 @@ Shape shape_for(size_t size, size_t shorter, size_t terms);
 // The same among the shapes that are exact whatever the digits. Throws if there is none.
 Shape modular_shape_for(size_t size, size_t shorter, size_t terms);
 
+// The cost of one transform, in levels times words.
+double transform_work(Shape shape);
+
 }  // namespace hgm
