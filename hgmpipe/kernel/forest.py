@@ -39,8 +39,8 @@ class Recurrence:
     degrees: Sequence[int]  # of each entry of the leaf, as a polynomial in k
     growth: Growth
     orders: Sequence[int]  # entry i is wanted modulo p^(e − orders[i]) only
-    # A factor of every product of n consecutive leaves: odd, times a power of 2^64. If it is given,
-    # the node of each prime may have been divided by a power of one such factor.
+    # A factor of every product of n consecutive leaves. If it is given, the node of each prime may
+    # have been divided by a power of one such factor.
     common_factor: Callable[[int], int] | None = None
 
 

@@ -31,11 +31,10 @@ class Side:
 
 
 def common_factor(f: Side, g: Side, precision: int, leaves: int) -> int:
-    """For sides of one degree. The factor is odd, times a power of 2^64."""
-    denominator = lcm(2, *(root.denominator for root in [*f.roots, *g.roots]))
+    """For sides of one degree."""
+    denominator = lcm(*(root.denominator for root in [*f.roots, *g.roots]))
     special = [int(q) for q, _ in fmpz(denominator).factor()]
     valuations = {q: _valuation_by_density(f, g, q, precision, leaves) for q in special}
-    valuations[2] -= valuations[2] % 64
 
     primes, powers = _prime_powers(2 * leaves, special)
     zeros = (np.stack([_modulo(root, powers) for root in side.roots], axis=1) for side in (f, g))

@@ -146,6 +146,17 @@ def test_removing_the_common_factor_scales_each_node_by_a_power_of_it(tree_limbs
     assert removed >= 3
 
 
+def test_a_common_factor_with_no_inverse_is_left_in():
+    """Blocks of 128 limbs are divided modulo the Fermat number F13."""
+    divisor = 2710954639361
+    assert pow(2, 64 * 128, divisor) == divisor - 1
+    plain = factorial_recurrence(1)
+    claimed = replace(plain, common_factor=lambda leaves: divisor * 10007**leaves)
+    primes = primes_up_to(2**16)[1:].tolist()
+    cuts = [p // 8 for p in primes]
+    assert forest(claimed, primes, 1, cuts, 128) == forest(plain, primes, 1, cuts, 128)
+
+
 def test_a_false_common_factor_is_an_error():
     recurrence = replace(factorial_recurrence(1), common_factor=lambda leaves: 10007**leaves)
     primes = primes_up_to(2**16)[1:].tolist()

@@ -76,6 +76,54 @@ def test_fractions_times_integers_are_within_three_units(modular):
             assert min(error, (1 << 64 * precision) - error) <= 3
 
 
+def assert_wrapped(rule, left, right, limbs):
+    modulus = (1 << 64 * limbs) + 1
+    found = from_words(native.wrapped_products(rule, to_words(left), to_words(right), limbs))
+    for value, exact in zip(found, twin(rule, left, right), strict=True):
+        right_class, centred = (value - exact) % modulus == 0, abs(value) < modulus // 2 + 2**48
+        assert right_class
+        assert centred
+
+
+def test_wrapped_products():
+    rng = random.Random(6)
+    for _ in range(150):
+        limbs = rng.choice([7, 8]) << rng.randint(0, 9)
+        sizes = [limbs, limbs, rng.randint(1, limbs), rng.randint(1, 3 * limbs)]
+        left, right = (
+            [rng.choice([1, -1]) * awkward(rng, 64 * size - 1) for _ in range(3)]
+            for size in rng.sample(sizes, 2)
+        )
+        assert_wrapped(random_rule(rng, 3), left, right, limbs)
+
+
+@pytest.mark.parametrize("limbs", [28, 32, 1792, 2048])
+def test_wrapped_products_at_the_ends_of_their_range(limbs):
+    half = 1 << 64 * limbs - 1
+    ends = [-half, 1 - half, half - 1, half >> 1, -1, 0, 1, 2]
+    for x in [*ends, half, half + 1, -1 - half]:
+        assert_wrapped([[(0, b)] for b in range(len(ends))], [x], ends, limbs)
+
+
+def test_a_wrapped_product_past_the_fourier_bound():
+    x = repeated_digit(2**15 - 1, 16, 2**12)
+    assert_wrapped([[(0, 0)] * 40], [x], [-x], 2**12)
+
+
+@pytest.mark.parametrize("limbs", [7 * 2**11, 2**10])
+def test_a_carry_along_a_whole_fourier_product(limbs):
+    """(2^n − 1)(2^n + 1) is all ones, in digits of 14 bits and of 16."""
+    assert native.transform_shape(2 * limbs, limbs, 12)[1] == (16 if limbs == 2**10 else 14)
+    power = 1 << 64 * limbs - SPARE - 1
+    rule, left, right = (
+        [[(0, 0)] * 12, [(0, 1)], [(0, 0), (1, 2)]],
+        [power - 1, 1],
+        [power + 1, -power - 1, 1],
+    )
+    exact = multiply(rule, left, limbs, right, limbs) == twin(rule, left, right)
+    assert exact
+
+
 @pytest.mark.parametrize("exponent", range(3, 15))
 def test_all_ones_on_each_side_of_each_length(exponent, modular):
     for limbs in (7 * 2**exponent // 8, 7 * 2**exponent // 8 + 1, 2**exponent, 2**exponent + 1):

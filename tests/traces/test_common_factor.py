@@ -27,7 +27,6 @@ def test_it_divides_every_block(seed):
     recurrence = walk.recurrence(rng.choice(walk.classes), z, 10**6)
     leaves = rng.choice([1, 2, 7, 30, 64, 100])
     factor = recurrence.common_factor(leaves)
-    assert (factor & -factor).bit_length() % 64 == 1
     for first in (1, 2, *rng.sample(range(3, 10**6), 4)):
         assert gcd(*block(recurrence, first, leaves + rng.randrange(2))) % factor == 0
 

@@ -31,6 +31,16 @@ public:
     const Limb* operator[](size_t entry) const { return limbs.get() + entry * stride; }
     bool negative(size_t entry) const { return (*this)[entry][size - 1] >> 63; }
 
+    // The same integers, cut or sign-extended.
+    Integers resized(size_t new_size) const {
+        Integers result(count, new_size);
+        const size_t kept = std::min(size, new_size);
+        for (size_t entry = 0; entry < count; ++entry)
+            std::fill_n(std::copy_n((*this)[entry], kept, result[entry]), new_size - kept,
+                        sign_fill((*this)[entry][size - 1]));
+        return result;
+    }
+
     // Drops every top limb that can go while each entry keeps `spare_bits` copies of its sign.
     void trim(int spare_bits) {
         while (size > 1) {
@@ -51,6 +61,12 @@ private:
     size_t stride = 0;
     std::unique_ptr<Limb[]> limbs;
 };
+
+// The bits of a single positive integer.
+inline size_t natural_bits(const Integers& x) {
+    const size_t size = trimmed_size(x[0], x.size);
+    return 64 * (size - 1) + bit_length(x[0][size - 1]);
+}
 
 // A bilinear product: entry i of the result is the sum of left[a]·right[b] over the (a, b) of row
 // i.

@@ -55,6 +55,8 @@ void define_setup(nb::module_& module) {
             bind(gmp.submul_1, "__gmpn_submul_1");
         bind(gmp.add_n, "__gmpn_add_n"), bind(gmp.sub_n, "__gmpn_sub_n");
         bind(gmp.mul, "__gmpn_mul"), bind(gmp.tdiv_qr, "__gmpn_tdiv_qr");
+        bind(gmp.init, "__gmpz_init"), bind(gmp.clear, "__gmpz_clear");
+        bind(gmp.invert, "__gmpz_invert");
     });
     module.def("variants", [] {
         std::vector<std::string> names;
@@ -186,6 +188,13 @@ void define_products(nb::module_& module) {
                                        : products.multiply(rule, first, second, shape));
         },
         nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg("modular") = false);
+    module.def(
+        "wrapped_products", [](const RuleList& rows, Matrix left, Matrix right, size_t limbs) {
+            require(limbs > 0, "a modulus needs a limb");
+            return to_matrix(
+                Products(*variant).multiply_wrapped(to_rule(rows, left.shape(0), right.shape(0)),
+                                                    to_integers(left), to_integers(right), limbs));
+        });
     module.def("unit_root", [](Limb turn) {
         const std::complex<double> root = fourier::unit_root(turn);
         return std::pair(root.real(), root.imag());

@@ -145,8 +145,9 @@ Integers BlockWorker::product_of(Integers* factors, size_t count, size_t limbs) 
     const Integers left = product_of(factors, half, limbs),
                    right = product_of(factors + half, count - half, limbs);
     if (left.size >= POLL_LIMBS) poll();
-    Integers product = products.multiply(recurrence.rule, left, right);
-    product.size = std::min(product.size, limbs);
+    Integers product = left.size + right.size > limbs
+                           ? products.multiply_wrapped(recurrence.rule, left, right, limbs)
+                           : products.multiply(recurrence.rule, left, right);
     product.trim(SPARE_BITS);
     return product;
 }

@@ -16,7 +16,7 @@ public:
                 std::vector<Residues>& results, const Poll& poll);
 
     // Gives every prime of the block its result, from V modulo the block's moduli. Returns the
-    // product of its leaves modulo 2^(64·limbs), or nothing if `limbs` is 0.
+    // product of its leaves modulo 2^(64·limbs) + 1, or nothing if `limbs` is 0.
     Integers work(const Node& block, const Integers& v, size_t limbs);
 
 private:

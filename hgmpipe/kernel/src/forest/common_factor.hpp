@@ -5,22 +5,23 @@
 
 namespace hgm {
 
+// The quotients have fewer than `limbs` limbs, so it is enough to work modulo 2^(64·limbs) + 1.
 class CommonFactor {
 public:
     CommonFactor() = default;
-    // `factor` is odd, times a power of 2^64. It divides every product of `leaves` leaves or more.
-    CommonFactor(size_t leaves, const Integers& factor);
+    // `factor` divides every product of `leaves` leaves or more. If it has no inverse, it is
+    // dropped.
+    CommonFactor(size_t leaves, const Integers& factor, size_t limbs);
 
-    // A·M/factor in `limbs` limbs, if it fits. If the factor does not divide A, the top is random.
-    // Only the low zero_limbs + limbs limbs of A are read.
-    Integers divide(Products& products, const Integers& a, const Integers& moduli, size_t limbs);
+    // A·M/factor, from the residue of A. If the factor does not divide A, the top limb is random.
+    Integers divide(Products& products, const Integers& a, const Integers& moduli) const;
 
     size_t leaves = SIZE_MAX;
     size_t bits = 0;  // its logarithm, rounded down
-    size_t zero_limbs = 0;
+    size_t limbs = 0;
 
 private:
-    Integers odd, inverse;  // their product is 1 in the inverse's limbs
+    Integers inverse;
 };
 
 }  // namespace hgm

@@ -146,9 +146,7 @@ private:
         if (!product_wanted) return blocks.work(node, v, 0);
         if (!node.divided)
             return products.multiply(times_scalar, blocks.work(node, v, SIZE_MAX), node.moduli);
-        const size_t limbs = node.product_limbs + 1;
-        const Integers product = blocks.work(node, v, factor.zero_limbs + limbs);
-        return factor.divide(products, product, node.moduli, limbs);
+        return factor.divide(products, blocks.work(node, v, factor.limbs), node.moduli);
     }
 
     const Rule& rule;

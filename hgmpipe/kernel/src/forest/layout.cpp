@@ -9,13 +9,8 @@
 namespace hgm {
 namespace {
 
-size_t moduli_bits(const Node& node) {
-    const size_t size = trimmed_size(node.moduli[0], node.moduli.size);
-    return 64 * (size - 1) + bit_length(node.moduli[0][size - 1]);
-}
-
 size_t product_limbs(const Growth& growth, const Node& node) {
-    return limbs_for(size_t(node.leaf_bits + overhead_bits(growth)) + moduli_bits(node));
+    return limbs_for(size_t(node.leaf_bits + overhead_bits(growth)) + natural_bits(node.moduli));
 }
 
 // The tree over `count` blocks. Its left subtree is perfect.
@@ -58,7 +53,8 @@ public:
                      64.0 * max_tree_limbs / bits_each);
         const bool dividing = recurrence.common_factor && wanted >= tuning::LEAST_DIVIDED_LEAVES &&
                               leaves > tuning::LEAST_DIVIDED_BLOCKS * wanted;
-        const double saved = dividing ? factor_of(size_t(wanted)).bits / wanted : 0;
+        const double saved =
+            dividing ? natural_bits(recurrence.common_factor(size_t(wanted))) / wanted : 0;
 
         const double limbs = wanted * (bits_each - saved) / 64;
         // The power of two nearest to that, with room for a few runs.
@@ -74,7 +70,8 @@ public:
         // The factor's bits for each leaf grow like degree·log₂(leaves).
         const double room = 64.0 * (block_limbs - run_size) - overhead_bits(growth);
         const double shortfall = std::min(0.0, std::log2(room / (64 * limbs)));
-        return factor_of(size_t(room / (bits_each - saved - growth.degree * shortfall)));
+        const size_t fewest = size_t(room / (bits_each - saved - growth.degree * shortfall));
+        return {fewest, recurrence.common_factor(fewest), block_limbs};
     }
 
     std::vector<Node> blocks(const std::vector<Run>& runs, const CommonFactor& factor) {
@@ -102,13 +99,16 @@ public:
             for (const Run& run : block.runs) block.leaf_bits += run.leaf_bits;
             if (divided) block.leaf_bits = std::max(block.leaf_bits - factor.bits, 0.0);
             block.product_limbs = product_limbs(growth, block);
+            if (divided && block.product_limbs >= block_limbs)
+                throw std::logic_error("a block is too large for its division");
         }
         return blocks;
     }
 
     std::vector<Tree> trees(std::vector<Node> blocks) {
         std::vector<BlockSize> sizes;
-        for (const Node& block : blocks) sizes.push_back({block.product_limbs, moduli_bits(block)});
+        for (const Node& block : blocks)
+            sizes.push_back({block.product_limbs, natural_bits(block.moduli)});
         std::vector<Tree> trees;
         Node* next = blocks.data();
         for (const Link link :
@@ -120,10 +120,6 @@ public:
     }
 
 private:
-    CommonFactor factor_of(size_t leaves) const {
-        return {leaves, recurrence.common_factor(leaves)};
-    }
-
     Products& products;
     const Recurrence& recurrence;
     const Growth& growth;

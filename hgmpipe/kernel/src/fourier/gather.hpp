@@ -37,6 +37,9 @@ public:
             store_spaced<STEP>(out, sum);
     }
 
+    // What the groups so far carry into the next.
+    Limb overflow() const { return lane(last_excess, 3) + carry; }
+
 private:
     [[gnu::noinline]] static SignedLimb ripple(Words word, Words incoming, SignedLimb carry,
                                                Byte* out) {
@@ -59,7 +62,8 @@ private:
 template <int BITS>
 void gather(const Block* x, size_t blocks, Limb* limbs, size_t first, size_t count) {
     constexpr size_t BYTES = 2 * BITS, REACH = 32;
-    const size_t begin = 8 * first, end = 8 * (first + count);
+    const bool with_carry = 8 * (first + count) > BYTES * blocks / 2;
+    const size_t begin = 8 * first, end = 8 * (first + count - with_carry);
     Byte* const out = reinterpret_cast<Byte*>(limbs);
     Carrier<BITS> carrier(4 * blocks);
     for (size_t group = first ? (begin - 8) / BYTES : 0; group * BYTES < end; ++group) {
@@ -75,6 +79,7 @@ void gather(const Block* x, size_t blocks, Limb* limbs, size_t first, size_t cou
         const size_t to = start + BYTES < end ? start + BYTES : end;
         if (from < to) __builtin_memcpy(out + (from - begin), edge + (from - start), to - from);
     }
+    if (with_carry) limbs[count - 1] = carrier.overflow();
 }
 
 }  // namespace

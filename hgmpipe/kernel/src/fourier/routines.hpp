@@ -29,7 +29,8 @@ struct Routines {
     // The spectrum of an integer in two's complement. Returns Σ x_j², which is exact.
     double (*forward)(const Roots&, Size, Cell* spectrum, const Limb* x, size_t size);
     // Limbs [first, first + count) of the sum of the pairs' products. If first > 0, the digits more
-    // than a limb below it may be left out.
+    // than a limb below it may be left out. One limb past the last digit may be asked for: it is
+    // the signed carry.
     void (*recover)(const Roots&, Size, const SpectrumPair* pairs, size_t pair_count, Cell* scratch,
                     Limb* out, size_t first, size_t count);
 };

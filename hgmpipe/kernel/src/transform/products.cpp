@@ -136,6 +136,12 @@ Integers Products::convolve(const Rule& rule, Operand& left, Operand& right, Sha
     const Shape safe = modular_shape_for(size, shorter, longest_row(rule));
     if (shape.limbs() < size || (!shape.digit_bits && shape.primes < safe.primes))
         throw std::logic_error("a transform is too small for its product");
+    if (auto sums = attempt(rule, left, right, shape, first, count)) return std::move(*sums);
+    return convolve(rule, left, right, safe, first, count);
+}
+
+std::optional<Integers> Products::attempt(const Rule& rule, Operand& left, Operand& right,
+                                          Shape shape, size_t first, size_t count) {
     for (Operand* operand : {&left, &right}) {
         if (!(operand->shape == shape)) operand->spectra.clear();
         operand->shape = shape;
@@ -149,8 +155,7 @@ Integers Products::convolve(const Rule& rule, Operand& left, Operand& right, Sha
     const auto scratch = pool.take(shape);
     for (size_t row = 0; row < rule.size(); ++row) {
         for (const Term& term : rule[row]) transform(left, term.left), transform(right, term.right);
-        if (!recover(rule[row], left, right, scratch.get(), result[row], first, count))
-            return convolve(rule, left, right, safe, first, count);
+        if (!recover(rule[row], left, right, scratch.get(), result[row], first, count)) return {};
         for (const Term& term : rule[row]) {
             if (!left.keep && last_left[term.left] == row) left.spectra[term.left].reset();
             if (!right.keep && last_right[term.right] == row) right.spectra[term.right].reset();

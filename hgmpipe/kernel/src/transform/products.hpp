@@ -1,6 +1,8 @@
 // Sums of big products. Each operand is transformed once, however many products it enters.
 #pragma once
 
+#include <optional>
+
 #include "../integers.hpp"
 #include "roots.hpp"
 #include "spectrum_pool.hpp"
@@ -19,6 +21,10 @@ struct Operand {
     std::vector<double> norms;  // of the digits, in a Fourier shape
 };
 
+// Residues modulo 2^(64·(x.size − 1)) + 1, of about half that size at most. Top limbs must be
+// small.
+Integers centred(Integers x);
+
 class Products {
 public:
     explicit Products(const Variant& variant);
@@ -29,6 +35,10 @@ public:
 
     // The same, by GMP if the operands are short.
     Integers multiply(const Rule& rule, const Integers& left, const Integers& right);
+
+    // The sums modulo 2^(64·limbs) + 1, as `centred` gives them. They keep no spare bits.
+    Integers multiply_wrapped(const Rule& rule, const Integers& left, const Integers& right,
+                              size_t limbs);
 
     // The sums of fraction × integer, modulo 1, to `precision` ≤ left.size − right.size limbs. The
     // high limbs wrap round onto the low ones, and neither are wanted, so the transform need only
@@ -44,6 +54,8 @@ public:
 private:
     Integers convolve(const Rule& rule, Operand& left, Operand& right, Shape shape, size_t first,
                       size_t count);
+    std::optional<Integers> attempt(const Rule& rule, Operand& left, Operand& right, Shape shape,
+                                    size_t first, size_t count);
     void transform(Operand& operand, size_t entry);
     bool recover(const std::vector<Term>& row, const Operand& left, const Operand& right,
                  Cell* scratch, Limb* out, size_t first, size_t count);
