@@ -10,7 +10,7 @@ modulo every later prime, and cancels in U/D.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import lcm
+from math import lcm, prod
 
 import gmpy2
 import numpy as np
@@ -34,22 +34,28 @@ def common_factor(f: Side, g: Side, precision: int, leaves: int) -> int:
     """For sides of one degree."""
     denominator = lcm(*(root.denominator for root in [*f.roots, *g.roots]))
     special = [int(q) for q, _ in fmpz(denominator).factor()]
-    valuations = {q: _valuation_by_density(f, g, q, precision, leaves) for q in special}
-
     primes, powers = _prime_powers(2 * leaves, special)
     zeros = (np.stack([_modulo(root, powers) for root in side.roots], axis=1) for side in (f, g))
     counts = _fewest_zeros(*zeros, moduli=powers, leaves=leaves) - (precision - 1)
-    exponents = [*valuations.items(), *zip(primes.tolist(), counts.tolist(), strict=True)]
+    factor = prod(
+        gmpy2.mpz(q) ** _valuation_by_density(f, g, q, precision, leaves) for q in special
+    )
+    return int(factor * _product_of_powers(primes, counts.clip(min=0)))
 
-    factors = [gmpy2.mpz(1), *(gmpy2.mpz(q) ** v for q, v in exponents if v > 0)]
-    while len(factors) > 1:
-        factors = [a * b for a, b in zip(factors[::2], [*factors[1::2], 1], strict=False)]
-    return int(factors[0])
+
+def _product_of_powers(primes: _Integers, exponents: _Integers) -> gmpy2.mpz:
+    """By the bits of the exponents, from the top."""
+    product = gmpy2.mpz(1)
+    for bit in reversed(range(int(exponents.max(initial=0)).bit_length())):
+        product = product * product * prod(primes[exponents >> bit & 1 == 1].tolist())
+    return product
 
 
 def _prime_powers(bound: int, excluded: list[int]) -> tuple[_Integers, _Integers]:
     """Every power Q ≤ bound of the other primes, each beside its prime."""
-    primes = np.setdiff1d(sieve(bound).astype(np.int64), excluded, assume_unique=True)
+    primes = sieve(bound).astype(np.int64)
+    for q in excluded:
+        primes = primes[primes != q]
     rows = [(primes, primes)]
     while len(primes):
         powers = rows[-1][1] * primes
@@ -61,9 +67,10 @@ def _prime_powers(bound: int, excluded: list[int]) -> tuple[_Integers, _Integers
 def _modulo(root: Fraction, moduli: _Integers) -> _Integers:
     """a/b ≡ (a + t·Q)/b modulo Q, for the t that makes this an integer."""
     a, b = root.as_integer_ratio()
-    classes, index = np.unique(moduli % b, return_inverse=True)
-    t = np.array([-a * pow(c, -1, b) % b for c in classes.tolist()], np.int64)
-    residues: _Integers = (a + t[index] * moduli) // b
+    classes, t = moduli % b, np.zeros(b, np.int64)
+    for c in np.flatnonzero(np.bincount(classes)).tolist():
+        t[c] = -a * pow(c, -1, b) % b
+    residues: _Integers = (a + t[classes] * moduli) // b
     return residues
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hgmpipe.errors import CheckError
 from hgmpipe.kernel import Ring, Words, widened
+from hgmpipe.traces.primes import class_positions
 from hgmpipe.traces.tree import PartialSums, Tree
 
 
@@ -17,9 +18,9 @@ def add_ranges(ring: Ring, trees: Sequence[Tree], sums: Sequence[PartialSums]) -
         parts = list(group)
         limbs = max(part.residues.shape[1] for _, part in parts)
         residues = np.zeros((len(ring.primes), limbs), np.uint64)
-        classes, filled = ring.primes % walk.modulus, 0
+        filled = 0
         for tree, part in parts:
-            where = np.flatnonzero(classes == tree.residue % walk.modulus)
+            where = class_positions(ring.primes, tree.residue, walk.modulus)
             if np.array_equal(ring.primes[where], part.primes):
                 residues[where] = widened(part.residues, limbs)
                 filled += len(where)

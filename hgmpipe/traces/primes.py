@@ -38,6 +38,19 @@ def table_primes(bound: int) -> Words:
     return primes[count_up_to(primes, SMALL_PRIME_LIMIT) :]
 
 
+def class_positions(primes: Words, residue: int, modulus: int) -> NDArray[np.intp]:
+    # numpy divides by one number much faster than it takes remainders.
+    return np.flatnonzero(primes - primes // modulus * modulus == residue % modulus)
+
+
+def positions_among(primes: Words, wanted: Words) -> NDArray[np.intp]:
+    """Where the wanted primes stand, as far as they occur. Both are odd and increasing."""
+    first, end = count_up_to(primes, int(wanted[0]) - 1), count_up_to(primes, int(wanted[-1]))
+    marks = np.zeros(int(wanted[-1]) // 2 + 1, bool)
+    marks[(wanted >> 1).view(np.intp)] = True
+    return first + np.flatnonzero(marks[(primes[first:end] >> 1).view(np.intp)])
+
+
 def prime_to(n: int, primes: Words) -> NDArray[np.bool_]:
     """Which of the increasing primes do not divide n. Nothing is factored."""
     n = abs(n)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hgmpipe.kernel import Ring, Words, concatenated
 from hgmpipe.traces.cost import Cost
-from hgmpipe.traces.primes import count_up_to
+from hgmpipe.traces.primes import count_up_to, positions_among
 from hgmpipe.traces.series import Series
 
 
@@ -39,7 +39,7 @@ class SeriesTable:
         """The rows at the ring's primes and precision, all of which the table must cover."""
         where: slice | np.ndarray = slice(len(ring.primes))
         if not np.array_equal(self.primes[where], ring.primes):
-            where = self.primes.searchsorted(ring.primes).clip(max=len(self.primes) - 1)
+            where = positions_among(self.primes, ring.primes)
         if ring.precision > self.precision or not np.array_equal(self.primes[where], ring.primes):
             raise LookupError("a table lacks the primes or the precision that are asked of it")
         return [ring.naturals(row[where]) for row in self.coefficients[: ring.precision]]

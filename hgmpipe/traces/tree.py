@@ -19,7 +19,7 @@ from hgmpipe.traces.cost import Cost, residue_limbs
 from hgmpipe.traces.forest_size import ForestSize
 from hgmpipe.traces.nodes import sum_parts, sum_size
 from hgmpipe.traces.prefactor import PrefactorStep
-from hgmpipe.traces.primes import count_up_to, is_unit, primes_up_to
+from hgmpipe.traces.primes import class_positions, count_up_to, is_unit, primes_up_to
 from hgmpipe.traces.ranges import oriented
 from hgmpipe.traces.steps import SeriesTable
 from hgmpipe.traces.walk import Walk
@@ -47,7 +47,7 @@ class Tree:
     def primes(self, z: Fraction, bound: int) -> Words:
         primes = primes_up_to(bound)
         primes = primes[count_up_to(primes, self.prime_limit) :]
-        in_class: Words = primes[primes % self.walk.modulus == self.residue % self.walk.modulus]
+        in_class: Words = primes[class_positions(primes, self.residue, self.walk.modulus)]
         return in_class[is_unit(z, in_class)]
 
     def compute(

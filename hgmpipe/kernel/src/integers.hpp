@@ -41,6 +41,14 @@ public:
         return result;
     }
 
+    // The same fractions to fewer limbs.
+    Integers top(size_t limbs) const {
+        Integers result(count, limbs);
+        for (size_t entry = 0; entry < count; ++entry)
+            std::copy_n((*this)[entry] + (size - limbs), limbs, result[entry]);
+        return result;
+    }
+
     // Drops every top limb that can go while each entry keeps `spare_bits` copies of its sign.
     void trim(int spare_bits) {
         while (size > 1) {

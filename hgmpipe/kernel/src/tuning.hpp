@@ -34,7 +34,7 @@ constexpr size_t RUN_LIMBS = 32;
 constexpr size_t RUN_ITEMS = 6;
 // A block has about this many primes.
 inline double block_primes(const Variant& variant, unsigned precision) {
-    return 480 * limb_products_per_level(variant) * variant.lanes / (precision < 2 ? 2 : precision);
+    return 240 * limb_products_per_level(variant) * variant.lanes / (precision < 2 ? 2 : precision);
 }
 // A block has room for at least this many runs (a power of two).
 constexpr size_t LEAST_BLOCK_RUNS = 4;

@@ -94,10 +94,9 @@ private:
         const Shape shape =
             shape_for(fractions.size, std::max(tree.product_limbs, next.moduli.size), terms);
         products.pool.release_if_large(shape);
-        Operand f(fractions), rest(next.moduli);
+        Operand f(fractions);
         f.keep = true;
-        const Integers product =
-            descend(tree, products.scale(times_scalar, f, rest, shape, tree.precision), true);
+        const Integers product = descend(tree, for_left(tree, f, next.moduli, shape), true);
 
         Operand b(product);
         products.pool.release_if_large(shape);
@@ -123,10 +122,9 @@ private:
         const Shape shape = shape_for(std::max(node.precision, product_size),
                                       std::max(left.product_limbs, right.product_limbs), terms);
 
-        Operand f(fractions), right_moduli(right.moduli);
+        Operand f(fractions);
         f.keep = right.precision;
-        const Integers left_product = descend(
-            left, products.scale(times_scalar, f, right_moduli, shape, left.precision), true);
+        const Integers left_product = descend(left, for_left(left, f, right.moduli, shape), true);
 
         Operand b_left(left_product);
         f.keep = false, b_left.keep = product_wanted;
@@ -138,6 +136,16 @@ private:
         Operand b_right(right_product);
         b_left.keep = false;
         return products.multiply(rule, b_left, b_right, shape);
+    }
+
+    // F_left needs only the top of F. If that fits a shorter transform, F's spectra can wait.
+    Integers for_left(const Node& left, Operand& f, const Integers& right_moduli, Shape shape) {
+        if (!left.precision) return {};
+        const size_t size = left.precision + right_moduli.size;
+        if (shape_for(size, right_moduli.size, 1).length < shape.length)
+            return products.scale(times_scalar, f.values.top(size), right_moduli, left.precision);
+        Operand moduli(right_moduli);
+        return products.scale(times_scalar, f, moduli, shape, left.precision);
     }
 
     Integers unscale(const Node& node, const Integers& fractions, bool product_wanted) {

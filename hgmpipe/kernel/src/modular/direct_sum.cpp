@@ -106,7 +106,16 @@ public:
                                         denominator);
             }
             total = m.multiply(total, y);
-            if (valuation >= SignedLimb(precision)) continue;
+            if (valuation >= SignedLimb(precision)) {
+                // The terms vanish for as long as no index wraps round.
+                Limb skipped = at_break || eta_step ? 0 : term;
+                for (const Factor& factor : factors)
+                    if (skipped)
+                        skipped = std::min(skipped, (order - 1 - factor.index) / factor.step);
+                for (Factor& factor : factors) factor.index += skipped * factor.step;
+                term -= skipped, total = times_power(total, y, skipped);
+                continue;
+            }
             if (valuation < 0)
                 throw std::invalid_argument("a term of the trace formula is not integral");
 
@@ -116,11 +125,8 @@ public:
             for (const Factor& factor : factors) {
                 const bool reflect = factor.exponent < 0 && factor.index;
                 if (reflect) sign += Limb(factor.exponent) * (factor.index + 1);
-                Number base = table[reflect ? order - factor.index : factor.index];
-                for (Limb count = std::llabs(factor.exponent);; base = m.multiply(base, base)) {
-                    if (count % 2) value = m.multiply(value, base);
-                    if (!(count /= 2)) break;
-                }
+                value = times_power(value, table[reflect ? order - factor.index : factor.index],
+                                    std::llabs(factor.exponent));
             }
             total = sign % 2 ? m.subtract(total, value) : m.add(total, value);
         }
@@ -128,6 +134,13 @@ public:
     }
 
 private:
+    [[gnu::always_inline]] Number times_power(Number value, Number base, Limb exponent) const {
+        for (;; base = modulus.multiply(base, base)) {
+            if (exponent % 2) value = modulus.multiply(value, base);
+            if (!(exponent /= 2)) return value;
+        }
+    }
+
     Number evaluate(const Polynomial& polynomial, const Number& x) const {
         Number value = polynomial.back();
         for (size_t h = precision - 1; h--;)
