@@ -19,6 +19,7 @@ MAX_ZERO_HEIGHT = 1_000
 LARGE = 10**100  # the limit on an integer that costs nothing by its size
 
 _LIMIT_NAMES = {MAX_BOUND: "2^32", LARGE: "10^100", -LARGE: "-10^100"}
+_FEW_DIGITS = re.compile("[0-9]{1,18}")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]+)?")
 _GROUP_WITH_ZERO = re.compile(r"[0-9],0[0-9]{2}(?![0-9])")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,' ])[0-9]{3}(\1[0-9]{3})*")
@@ -70,8 +71,9 @@ def parse_zero_height(value: object, name: str) -> float:
 
 def parse_integer(value: object, name: str, low: int, high: int) -> int:
     """An integer in [low, high]. Its digits may be grouped, and it may be a float such as 1e6."""
-    if type(value) is int and low <= value <= high:
-        return value
+    simple = int(value) if isinstance(value, str) and _FEW_DIGITS.fullmatch(value) else value
+    if type(simple) is int and low <= simple <= high:
+        return simple
     exact = _float_as_text(value)
     if isinstance(value, str):
         exact = text = plain(value)

@@ -8,8 +8,9 @@ from bisect import bisect
 from collections.abc import Iterable
 from functools import cache
 from itertools import chain
+from math import gcd
 
-from hgmpipe.datum.cyclotomic import MAX_INDEX, root_angles
+from hgmpipe.datum.cyclotomic import MAX_INDEX
 
 
 def zigzag_levels(ups: list[int], downs: list[int]) -> list[int]:
@@ -25,4 +26,4 @@ def root_positions(side: Iterable[int]) -> list[int]:
 @cache
 def _positions(n: int) -> tuple[int, ...]:
     # Two different angles are at least 1/MAX_INDEX² apart.
-    return tuple(int(x * MAX_INDEX**2) for x in root_angles(n))
+    return tuple(k * MAX_INDEX**2 // n for k in range(n) if gcd(k, n) == 1)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
 from hgmpipe.datum import Datum
 from hgmpipe.kernel import Ring, concatenated, to_words
 from hgmpipe.traces.checks import check_by_direct_sum, check_weil_bound
@@ -42,7 +40,8 @@ class TracePlan:
         """The checked traces, from the partial sums of the trees in order."""
         datum = self.datum
         primes = trace_primes(datum, z, self.bound)
-        small, large = np.split(primes, [count_up_to(primes, self.prime_limit)])
+        direct = count_up_to(primes, self.prime_limit)
+        small, large = primes[:direct], primes[direct:]
         values = to_words(direct_traces(datum, z, small.tolist()))
         if len(large):
             rest = add_ranges(Ring(large, trace_precision(datum)), self.trees, sums)
