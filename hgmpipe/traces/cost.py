@@ -17,9 +17,9 @@ ALWAYS_DIRECT = 2**10
 PREFACTOR_PRIMES = 2**13
 
 # The seconds for a unit of each quantity that the matching `…work` function lists.
-FOREST_RATES = (1.7e-4, 1.2e-7, 3.3e-9, 7.5e-9, 1.5e-8)
-PREFACTOR_RATES = (1e-4, 1.3e-7, 5e-8)
-DIRECT_RATES = (1.5e-4, 4e-9)
+FOREST_RATES = (1.6e-4, 9e-8, 2.3e-9, 6.5e-9, 1.1e-8)
+PREFACTOR_RATES = (1e-4, 9e-8, 4e-8)
+DIRECT_RATES = (1.2e-4, 2.7e-9)
 
 
 @dataclass(frozen=True)

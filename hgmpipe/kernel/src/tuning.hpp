@@ -44,7 +44,7 @@ constexpr double LEAST_DIVIDED_LEAVES = 32;
 constexpr double LEAST_DIVIDED_BLOCKS = 6;
 // and if it is at least this share of a block.
 constexpr double LEAST_SAVED_SHARE = 0.1;
-// However short the moduli, a tree may have this many blocks (a power of two).
+// However short the moduli, a tree may have this many blocks.
 constexpr size_t LEAST_TREE_BLOCKS = 4;
 // Trees are planned in units of blocks, so large that the moduli would fill at most this many.
 constexpr size_t UNITS_IN_MODULI = 16;

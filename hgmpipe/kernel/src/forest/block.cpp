@@ -78,7 +78,7 @@ void BlockWorker::start(const Node& block, const Integers& v) {
 }
 
 void BlockWorker::keep_run() {
-    const size_t length = (leaves.length + 3) / 4 * 4;
+    const size_t length = in_whole_fours(leaves.length);
     leaves.copy_pieces(free_cell, length, 1, length);
     runs.push_back({free_cell, length, length});
     free_cell += group.rule.entries * length;
@@ -97,7 +97,7 @@ void BlockWorker::enter_prime(size_t prime) {
     // The lanes of a round share one length, so those before this one may need more zeros.
     Pieces& prefix = group.prefixes[round];
     const size_t before = lane ? prefix.length : 0;
-    prefix.length = std::max(before, (leaves.length + 3) / 4 * 4);
+    prefix.length = std::max(before, in_whole_fours(leaves.length));
     for (size_t entry = 0; lane && entry < group.rule.entries; ++entry) {
         Cell* const cells = prefix_cells[round] + entry * prefix.stride * lanes;
         std::fill(cells + before * lanes, cells + prefix.length * lanes, 0);

@@ -91,6 +91,7 @@ private:
 
     // Gives every prime of a tree its result, and returns F for the trees after it.
     Integers pass(const Node& tree, const Integers& fractions, const Needs& next) {
+        poll();
         const Shape shape =
             shape_for(fractions.size, std::max(tree.product_limbs, next.moduli.size), terms);
         products.pool.release_if_large(shape);

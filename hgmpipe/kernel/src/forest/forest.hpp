@@ -39,7 +39,7 @@ struct Recurrence {
 constexpr int SPARE_BITS = 12;
 constexpr size_t MAX_TERMS = 256;
 
-// Called at every node of at least POLL_LIMBS. It may throw to stop the work.
+// Called at every tree, and every node of at least POLL_LIMBS. It may throw to stop the work.
 using Poll = std::function<void()>;
 constexpr size_t POLL_LIMBS = 4096;
 

@@ -53,7 +53,7 @@ void LeafProduct::copy_pieces(Cell* out, size_t count, size_t piece_stride,
 }
 
 Integers LeafProduct::value() const {
-    Integers result(rule.entries, (length + 3) / 4 * 3 + 1);
+    Integers result(rule.entries, in_whole_fours(length) / 4 * 3 + 1);
     for (size_t i = 0; i < rule.entries; ++i)
         join_pieces(variant, entry(i), result[i], result.size);
     result.trim(SPARE_BITS);

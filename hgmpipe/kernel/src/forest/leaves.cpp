@@ -3,6 +3,8 @@
 #include <cstring>
 #include <iterator>
 
+#include "pieces.hpp"
+
 namespace hgm {
 
 // With FIXED = 0 the size of a leaf is known at run time only.
@@ -13,17 +15,16 @@ size_t Leaves::take() {
     size_t longest = 0;
     for (size_t entry = 0; entry < differences.size(); ++entry) {
         Limb* x = differences[entry][0];
-        // Booth's digits: 48 bits read as signed, plus the bit below them.
+        BoothDigits digits;
         size_t length = 0;
-        for (size_t j = 0, below = 0; j < pieces; ++j) {
+        for (size_t j = 0; j < pieces; ++j) {
             const size_t limb = PIECE_BITS * j / 64;
             const Wide window = x[limb] | Wide(limb + 1 < size ? x[limb + 1] : sign_fill(x[limb]))
                                               << 64;
-            const SignedLimb bits = SignedLimb(Limb(window >> PIECE_BITS * j % 64) << 16) >> 16;
-            const SignedLimb piece = bits + SignedLimb(below);
+            const SignedLimb piece = digits.next(Limb(window >> PIECE_BITS * j % 64));
             const Scalar number = Scalar(piece);
             std::memcpy(&cells[entry * stride + j], &number, sizeof number);
-            below = bits < 0, length = piece ? j + 1 : length;
+            length = piece ? j + 1 : length;
         }
         lengths[entry] = length, longest = std::max(longest, length);
 

@@ -6,14 +6,12 @@ namespace hgm {
 
 void cut_pieces(const Variant& variant, const Limb* x, size_t size, Cell* out) {
     const auto limb = [&](size_t i) { return i < size ? x[i] : sign_fill(x[size - 1]); };
-    // Booth's digits: 48 bits read as signed, plus the bit below them.
-    SignedLimb below = 0;
+    BoothDigits digits;
     const auto put = [&](Limb window) {
-        const SignedLimb bits = SignedLimb(window << 16) >> 16, piece = bits + below;
+        const SignedLimb piece = digits.next(window);
         const double number = double(piece);
         std::memcpy(out++, variant.floating ? static_cast<const void*>(&number) : &piece,
                     sizeof(Cell));
-        below = bits < 0;
     };
     for (size_t i = 0; i < size; i += 3) {
         const Limb a = x[i], b = limb(i + 1), c = limb(i + 2);

@@ -9,6 +9,21 @@ namespace hgm {
 
 inline size_t piece_count(size_t limbs) { return (limbs + 2) / 3 * 4; }
 
+inline size_t in_whole_fours(size_t pieces) { return (pieces + 3) / 4 * 4; }
+
+// Booth's digits, from the lowest on: 48 bits read as signed, plus the bit below them.
+class BoothDigits {
+public:
+    SignedLimb next(Limb window) {
+        const SignedLimb bits = SignedLimb(window << 16) >> 16, piece = bits + below;
+        below = bits < 0;
+        return piece;
+    }
+
+private:
+    SignedLimb below = 0;
+};
+
 // Writes piece_count(size) pieces, each at most 2^47 in size, of an integer in two's complement.
 void cut_pieces(const Variant& variant, const Limb* x, size_t size, Cell* out);
 

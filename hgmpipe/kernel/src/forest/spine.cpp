@@ -27,9 +27,9 @@ public:
         for (const BlockSize& block : blocks) bits += block.moduli_bits;
         // The memory model of traces/forest_size.py allows for this tree, and this transform.
         const size_t moduli_words = limbs_for(bits) * 16 / 14;
-        const size_t largest_tree =
-            std::min(max_tree_limbs,
-                     power_of_two_from(tuning::LEAST_TREE_BLOCKS * block_limbs, moduli_words));
+        const size_t largest_tree = std::min(
+            max_tree_limbs,
+            power_of_two_from(1, std::max(moduli_words, tuning::LEAST_TREE_BLOCKS * block_limbs)));
         longest = power_of_two_from(1, largest_tree + moduli_words);
         while (unit * block_limbs * tuning::UNITS_IN_MODULI < limbs_for(bits) &&
                2 * unit * block_limbs <= largest_tree)
@@ -93,6 +93,14 @@ private:
                (2 * entries + 4) * cost(precision(first, end) + 1, size, 1);
     }
 
+    // A level without the product of the leaves, and with that of the moduli that remain.
+    double pass_cost(size_t first, size_t next, size_t precision) const {
+        if (!moduli[next]) return 0;
+        const size_t factor = std::max(before[next] - before[first], moduli[next]);
+        return (4 * entries + 1) * cost(precision, factor, terms) +
+               3 * cost(moduli[first], moduli[next], 1);
+    }
+
     // Entry k is the best way through the k units before `end` without an extension.
     std::vector<Choice> trees_before(size_t end) const {
         std::vector<Choice> best{{0, 0}};
@@ -101,13 +109,9 @@ private:
             if (left > 1 && shape_for(size + 1, size / 2, terms).length > longest) break;
             Choice choice;
             for (size_t level = 0; level < tree_costs.size() && left >> level; ++level) {
-                const size_t units = size_t(1) << level, next = first + units;
-                // A pass is a level without the product, and with that of the remaining moduli.
-                const size_t factor = std::max(before[next] - before[first], moduli[next]);
-                const double pass = moduli[next] ? (4 * entries + 1) * cost(size, factor, terms) +
-                                                       3 * cost(moduli[first], moduli[next], 1)
-                                                 : 0;
-                const double total = pass + tree_costs[level] + best[left - units].cost;
+                const size_t units = size_t(1) << level;
+                const double total = pass_cost(first, first + units, size) + tree_costs[level] +
+                                     best[left - units].cost;
                 if (total < choice.cost) choice = {total, units};
             }
             best.push_back(choice);

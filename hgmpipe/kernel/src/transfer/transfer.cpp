@@ -8,7 +8,7 @@
 namespace hgm {
 namespace {
 
-constexpr Limb CHUNK = tuning::DIGITS_PER_INVERSION;
+using tuning::DIGITS_PER_INVERSION;
 
 // The basis (branch, h), numbered by rising floor so that a loop can stop at the budget.
 struct Basis {
@@ -52,7 +52,7 @@ public:
           denominator(given.denominator, ring.p, ring.p * basis.terms),
           binomials(ring, basis.terms),
           matrix(size * size),
-          base(std::min(CHUNK, ring.p)),
+          base(std::min(DIGITS_PER_INVERSION, ring.p)),
           terms(base.size()),
           moments(basis.terms) {
         const Number twist = ring.residue(given.twist.data(), given.twist.size());
@@ -73,9 +73,9 @@ public:
     // Row (i, y) first gathers the values at y, and then becomes a Mahler coefficient.
     void fill_matrix() {
         for (size_t y = 0; y < basis.terms; ++y, next = ring.times(next, untwist))
-            for (Limb low = 0; low < ring.p; low += CHUNK) {
+            for (Limb low = 0; low < ring.p; low += DIGITS_PER_INVERSION) {
                 poll();
-                add_chunk(y, low, std::min(low + CHUNK, ring.p));
+                add_chunk(y, low, std::min(low + DIGITS_PER_INVERSION, ring.p));
             }
         for (size_t i = 0; i < branches.size(); ++i)
             for (size_t j = 0; j < branches.size(); ++j)
