@@ -15,8 +15,10 @@ public:
     BlockWorker(Products& products, Recurrence& recurrence, const Limb* cuts,
                 std::vector<Residues>& results, const Poll& poll);
 
+    static constexpr size_t NO_PRODUCT = 0, WHOLE_PRODUCT = SIZE_MAX;
+
     // Gives every prime of the block its result, from V modulo the block's moduli. Returns the
-    // product of its leaves modulo 2^(64·limbs) + 1, or nothing if `limbs` is 0.
+    // product of its leaves modulo 2^(64·limbs) + 1, unless `limbs` is one of the above.
     Integers work(const Node& block, const Integers& v, size_t limbs);
 
 private:

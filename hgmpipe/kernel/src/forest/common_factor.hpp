@@ -9,8 +9,8 @@ namespace hgm {
 class CommonFactor {
 public:
     CommonFactor() = default;
-    // `factor` divides every product of `leaves` leaves or more. If it has no inverse, it is
-    // dropped.
+    // `factor` divides every product of `leaves` leaves or more. If it has no inverse, no block is
+    // divided.
     CommonFactor(size_t leaves, const Integers& factor, size_t limbs);
 
     // A·M/factor, from the residue of A. If the factor does not divide A, the top limb is random.

@@ -152,9 +152,10 @@ private:
     Integers unscale(const Node& node, const Integers& fractions, bool product_wanted) {
         const Integers v =
             node.precision ? numerators(products, fractions, node.moduli) : Integers();
-        if (!product_wanted) return blocks.work(node, v, 0);
+        if (!product_wanted) return blocks.work(node, v, BlockWorker::NO_PRODUCT);
         if (!node.divided)
-            return products.multiply(times_scalar, blocks.work(node, v, SIZE_MAX), node.moduli);
+            return products.multiply(times_scalar, blocks.work(node, v, BlockWorker::WHOLE_PRODUCT),
+                                     node.moduli);
         return factor.divide(products, blocks.work(node, v, factor.limbs), node.moduli);
     }
 

@@ -13,7 +13,7 @@ Integers reciprocal_of_rest(Products& products, const Integers& inverse, const I
                             const Integers& rest, size_t precision);
 
 // The V in [−M/2, M/2] of each fraction V/M, given to as many limbs as M has. Throws if one is not
-// close to such a fraction, which a fault anywhere above it in the forest all but ensures.
+// close to such a fraction, which a fault in a scaled node above it all but ensures.
 Integers numerators(Products& products, const Integers& fractions, const Integers& modulus);
 
 // The same fractions to a higher precision. `inverse` is 1/M to at least as many limbs.

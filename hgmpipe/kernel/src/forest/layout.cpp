@@ -41,7 +41,7 @@ public:
           max_tree_limbs(max_tree_limbs) {}
 
     // A block has about as many primes as the lanes serve best, and fills a transform once
-    // it has lost the common factor.
+    // it has lost the common factor. Sets `block_limbs`, and returns that factor.
     CommonFactor choose_blocks(const std::vector<Run>& runs, size_t run_size, size_t first_cut) {
         const double leaves = double(runs.back().leaves_end) + 1;
         const double spanned = leaves - double(first_cut);  // the leaves among the moduli
@@ -67,7 +67,8 @@ public:
             block_limbs = block_limbs / 16 * 14;
 
         if (saved < tuning::LEAST_SAVED_SHARE * bits_each) return {};
-        // The factor's bits for each leaf grow like degree·log₂(leaves).
+        // The fewest leaves that a full block has. The factor's bits for each leaf grow like
+        // degree·log₂(leaves), so a block below the wanted size saves less.
         const double room = 64.0 * (block_limbs - run_size) - overhead_bits(growth);
         const double shortfall = std::min(0.0, std::log2(room / (64 * limbs)));
         const size_t fewest = size_t(room / (bits_each - saved - growth.degree * shortfall));

@@ -26,7 +26,7 @@ public:
         size_t bits = 0, limbs = 0;
         for (const BlockSize& block : blocks) bits += block.moduli_bits;
         // The memory model of traces/forest_size.py allows for this tree, and this transform.
-        const size_t moduli_words = limbs_for(bits) * 16 / 14;
+        const size_t moduli_words = limbs_for(bits) * 16 / 14;  // in digits of 14 bits
         const size_t largest_tree = std::min(
             max_tree_limbs,
             power_of_two_from(1, std::max(moduli_words, tuning::LEAST_TREE_BLOCKS * block_limbs)));
@@ -86,7 +86,7 @@ private:
         return before[end] - before[first] + moduli[end];
     }
 
-    // Two products for each entry, and one for the reciprocal.
+    // Each entry is multiplied by M and by 1/M, and updating 1/M takes three more transforms.
     double extension_cost(size_t first, size_t end) const {
         const size_t size = moduli[first];
         return (2 * entries + 1) * cost(2 * size, size, 1) +

@@ -186,7 +186,7 @@ Residues direct_sums(const TraceFormula& formula, const Residues& y,
         const std::unique_ptr<Number[]> table(new Number[largest]);
         std::vector<Number> factorials(ring.precision);
         for (size_t i = 0; i < ring.size(); ++i) {
-            if (ring.primes[i] >> 16) poll();
+            poll();
             for (size_t k = 0; k < ring.precision; ++k)
                 factorials[k] = inverse_factorials[k]->numbers<L>()[i];
             DirectSum<L> direct(ring.moduli<L>()[i], ring.primes[i], ring.precision, table.get());
