@@ -17,6 +17,22 @@ def values(residues):
     return from_words(residues.lift())
 
 
+@pytest.mark.usefixtures("variant")
+@pytest.mark.parametrize(
+    ("start", "precision"), [(2, 1), (2, 5), (2**32 - 10**4, 1), (2**23 - 1500, 2), (2**20, 3)]
+)
+@pytest.mark.parametrize("exponent_bits", [0, 1, 20, 46, 47])
+def test_powers_on_each_side_of_the_limits_of_the_lanes(start, precision, exponent_bits):
+    rng, primes = random.Random(start), [int(next_prime(start))]
+    while len(primes) < 170:
+        primes.append(int(next_prime(primes[-1])))
+    moduli, ring = [p**precision for p in primes], Ring(np.array(primes, np.uint64), precision)
+    a = [rng.choice([0, q - 1, q // 2, *rng.sample(range(q), 3)]) for q in moduli]
+    n = [rng.choice([2**exponent_bits - 1, rng.getrandbits(exponent_bits)]) for _ in moduli]
+    found = values(ring.naturals(to_words(a)) ** np.array(n, np.uint64))
+    assert found == list(map(pow, a, n, moduli))
+
+
 # With the largest prime these reach each side of every change in the number of limbs.
 @pytest.mark.parametrize("precision", [1, 2, 3, 4, 5, 6, 7, 8, 15, 16, 31, 32, 63, 64, 127])
 def test_arithmetic(precision):

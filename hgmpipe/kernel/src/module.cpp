@@ -107,7 +107,7 @@ void define_residues(nb::module_& module) {
                  require(exponents.size() == a.ring->size(),
                          "one exponent is needed for each prime");
                  nb::gil_scoped_release released;
-                 return a.power(exponents.data());
+                 return a.power(*variant, exponents.data());
              })
         .def("lift", lifted(&Residues::lift))
         .def("centered_lift", lifted(&Residues::centered_lift));

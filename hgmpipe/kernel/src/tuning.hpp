@@ -49,6 +49,9 @@ constexpr size_t LEAST_TREE_BLOCKS = 4;
 // Trees are planned in units of blocks, so large that the moduli would fill at most this many.
 constexpr size_t UNITS_IN_MODULI = 16;
 
+// With fewer lanes than this, powers are quicker in Montgomery arithmetic.
+constexpr size_t LEAST_POWER_LANES = 4;
+
 // In the transform over all z, the largest factor for which a matrix is quicker than the chirp.
 constexpr size_t largest_matrix_radix(size_t limbs) { return limbs == 1 ? 43 : 13; }
 

@@ -47,7 +47,8 @@ Leaves::Leaves(const Variant& variant, std::vector<Integers> tables)
     const auto choose = [size = differences[0].size](auto scalar) {
         using Scalar = decltype(scalar);
         constexpr decltype(taker) takers[] = {&Leaves::take<Scalar, 0>, &Leaves::take<Scalar, 1>,
-                                              &Leaves::take<Scalar, 2>, &Leaves::take<Scalar, 3>};
+                                              &Leaves::take<Scalar, 2>, &Leaves::take<Scalar, 3>,
+                                              &Leaves::take<Scalar, 4>, &Leaves::take<Scalar, 5>};
         return takers[size < std::size(takers) ? size : 0];
     };
     taker = variant.floating ? choose(double()) : choose(SignedLimb());

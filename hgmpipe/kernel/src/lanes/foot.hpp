@@ -2,13 +2,15 @@
 #pragma once
 
 #include "leaf_step.hpp"
+#include "powers.hpp"
 #include "reduction.hpp"
 
 namespace hgm {
 namespace {
 
 template <class Base>
-constexpr LaneRoutines FOOT = {LeafMultiplier<Base>::run, Reduction<Base>::run};
+constexpr LaneRoutines FOOT = {LeafMultiplier<Base>::run, Reduction<Base>::run,
+                               LanePowers<Base>::run};
 
 }  // namespace
 }  // namespace hgm

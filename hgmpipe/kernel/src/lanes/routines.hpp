@@ -57,9 +57,18 @@ struct Group {
     SignedLimb* results;  // by round, entry, digit and lane
 };
 
+// Each value, at most its modulus in size, is replaced by its power, which is less than that.
+constexpr size_t POWER_BATCH = 32;
+struct PowerBatch {
+    Limb moduli[POWER_BATCH];  // below 2^BASE_BITS, as the exponents are
+    SignedLimb values[POWER_BATCH], exponents[POWER_BATCH];
+    int exponent_bits;
+};
+
 struct LaneRoutines {
     void (*multiply_by_leaf)(const LeafStep&);
     void (*multiply_out)(const Group&);
+    void (*raise)(PowerBatch&);
 };
 
 }  // namespace hgm

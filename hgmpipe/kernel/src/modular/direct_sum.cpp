@@ -23,6 +23,7 @@ public:
     // table[i] = Γ_p(i/(p − 1)). With a = p − i and t = i/(p − 1) − 1 the argument is a + pt, and
     //     Γ_p(a + pt) = (−1)^a · Γ_p(pt) · ∏_{0<j<a} (j + pt).
     void tabulate_gamma(const Polynomial& inverse_factorials) {
+        if (precision == 1) return tabulate_factorials();
         const Montgomery<L> m = modulus;
         Number step{};  // 1/(p − 1) = −(1 + p + p² + …)
         for (size_t h = 0; h < precision; ++h)
@@ -41,7 +42,6 @@ public:
             table[p - a] = a % 2 ? m.negated(value) : value;
         }
         table[0] = m.one;
-        if (precision == 1) return;
 
         // Modulo p^e, Γ_p(pt) is a polynomial of degree below e. Interpolate it at t = 0, 1, …, by
         // Γ_p(pt + p) = −Γ_p(pt) · ∏_{0<j<p} (j + pt).
@@ -134,6 +134,20 @@ public:
     }
 
 private:
+    // The same table modulo p, two factors at a time: one chain of products would be bound by
+    // latency.
+    void tabulate_factorials() {
+        const Montgomery<L> m = modulus;
+        const Number two = m.add(m.one, m.one);
+        Number factorial = m.one, odd = m.one, pair = two;  // (a − 2)!, a − 1 and (a − 1)·a
+        for (Limb a = 2; a < p; a += 2) {
+            table[p - a] = m.multiply(factorial, odd);
+            factorial = m.multiply(factorial, pair);
+            table[p - a - 1] = m.negated(factorial);
+            odd = m.add(odd, two), pair = m.multiply(odd, m.add(odd, m.one));
+        }
+    }
+
     [[gnu::always_inline]] Number times_power(Number value, Number base, Limb exponent) const {
         for (;; base = modulus.multiply(base, base)) {
             if (exponent % 2) value = modulus.multiply(value, base);

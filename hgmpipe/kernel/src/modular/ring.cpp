@@ -109,38 +109,6 @@ Residues Residues::operator-() const {
     return combine(*this, [](auto& modulus, auto& a, auto&) { return modulus.negated(a); });
 }
 
-// Two bits of the exponent at a time, and several primes abreast to hide the latency of a product.
-Residues Residues::power(const Limb* exponents) const {
-    Residues result(ring);
-    with_limbs(ring->limbs, [&](auto L) {
-        constexpr size_t ABREAST = 8;
-        for (size_t start = 0; start < ring->size(); start += ABREAST) {
-            const size_t count = std::min(ABREAST, ring->size() - start);
-            const auto* moduli = ring->moduli<L>() + start;
-            const auto* base = numbers<L>() + start;
-            const Limb* exponent = exponents + start;
-            auto* out = result.numbers<L>() + start;
-
-            typename Montgomery<L>::Number small[ABREAST][4];
-            int shift =
-                std::max(bit_length(*std::max_element(exponent, exponent + count)) - 1, 0) & ~1;
-            for (size_t i = 0; i < count; ++i) {
-                small[i][0] = moduli[i].one, small[i][1] = base[i];
-                small[i][2] = moduli[i].multiply(base[i], base[i]);
-                small[i][3] = moduli[i].multiply(small[i][2], base[i]);
-                out[i] = small[i][exponent[i] >> shift];
-            }
-            while ((shift -= 2) >= 0) {
-                for (int twice = 0; twice < 2; ++twice)
-                    for (size_t i = 0; i < count; ++i) out[i] = moduli[i].multiply(out[i], out[i]);
-                for (size_t i = 0; i < count; ++i)
-                    out[i] = moduli[i].multiply(out[i], small[i][exponent[i] >> shift & 3]);
-            }
-        }
-    });
-    return result;
-}
-
 void Residues::lift(Limb* out) const {
     with_limbs(ring->limbs, [&](auto L) {
         const size_t width = std::min<size_t>(ring->least_limbs, L);

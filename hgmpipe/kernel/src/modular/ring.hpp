@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "../transform/variant.hpp"
 #include "montgomery.hpp"
 
 namespace hgm {
@@ -42,7 +43,7 @@ public:
     Residues operator-(const Residues& other) const;
     Residues operator*(const Residues& other) const;
     Residues operator-() const;
-    Residues power(const Limb* exponents) const;
+    Residues power(const Variant& variant, const Limb* exponents) const;
 
     // Each writes ring->least_limbs limbs a prime: the lift to [0, q), or to (−q/2, q/2).
     void lift(Limb* out) const;

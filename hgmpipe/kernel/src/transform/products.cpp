@@ -77,11 +77,11 @@ bool gmp_is_faster(const Variant& variant, size_t terms, size_t shorter, size_t 
 }
 
 // For each entry on one side, the last row of the rule that uses it.
-std::vector<size_t> last_uses(const Rule& rule, size_t Term::* side, size_t count) {
-    std::vector<size_t> last(count);
+void find_last_uses(const Rule& rule, size_t Term::* side, size_t count,
+                    std::vector<size_t>& last) {
+    last.resize(count);
     for (size_t row = 0; row < rule.size(); ++row)
         for (const Term& term : rule[row]) last[term.*side] = row;
-    return last;
 }
 
 }  // namespace
@@ -149,8 +149,8 @@ std::optional<Integers> Products::attempt(const Rule& rule, Operand& left, Opera
         operand->norms.resize(operand->values.count);
     }
 
-    const auto last_left = last_uses(rule, &Term::left, left.values.count);
-    const auto last_right = last_uses(rule, &Term::right, right.values.count);
+    find_last_uses(rule, &Term::left, left.values.count, last_left);
+    find_last_uses(rule, &Term::right, right.values.count, last_right);
     Integers result(rule.size(), count);
     const auto scratch = pool.take(shape);
     for (size_t row = 0; row < rule.size(); ++row) {

@@ -62,6 +62,7 @@ private:
 
     RootTables roots;
     std::vector<SpectrumPair> pairs;
+    std::vector<size_t> last_left, last_right;
 };
 
 }  // namespace hgm
