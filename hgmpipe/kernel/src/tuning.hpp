@@ -9,7 +9,7 @@ namespace hgm::tuning {
 
 // One level of a transform costs, for each limb, as much as this many schoolbook limb products.
 inline double limb_products_per_level(const Variant& variant) {
-    return variant.lanes >= 4 ? 0.55 : 2;
+    return variant.lanes >= 4 ? 0.4 : 2;
 }
 // Loading or recovering the limbs costs as much as this many levels.
 constexpr size_t LEVELS_OF_OVERHEAD = 4;
@@ -34,7 +34,7 @@ constexpr size_t RUN_LIMBS = 32;
 constexpr size_t RUN_ITEMS = 6;
 // A block has about this many primes.
 inline double block_primes(const Variant& variant, unsigned precision) {
-    return 240 * limb_products_per_level(variant) * variant.lanes / (precision < 2 ? 2 : precision);
+    return 330 * limb_products_per_level(variant) * variant.lanes / (precision < 2 ? 2 : precision);
 }
 // A block has room for at least this many runs (a power of two).
 constexpr size_t LEAST_BLOCK_RUNS = 4;
