@@ -29,10 +29,15 @@ def totient(n: int) -> int:
     return n // prod(primes) * prod(p - 1 for p in primes)
 
 
+def units(n: int) -> list[int]:
+    """The k in [0, n) that are prime to n, ascending."""
+    return [k for k in range(n) if gcd(k, n) == 1]
+
+
 @cache
 def root_angles(n: int) -> tuple[Fraction, ...]:
     """The x in [0, 1) for which exp(2πix) is a root of Φ_n, ascending."""
-    return tuple(Fraction(k, n) for k in range(n) if gcd(k, n) == 1)
+    return tuple(Fraction(k, n) for k in units(n))
 
 
 @cache

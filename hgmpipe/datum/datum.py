@@ -1,6 +1,6 @@
 """A hypergeometric datum over Q, and the invariants that depend on it alone."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -80,7 +80,7 @@ class Datum:
     @cached_property
     def gamma_exponents(self) -> dict[int, int]:
         """The nonzero γ_n in f/g = ∏ (x^n − 1)^γ_n, by ascending n. Do not modify it."""
-        exponents: Counter[int] = Counter()
+        exponents: defaultdict[int, int] = defaultdict(int)
         for side, sign in ((self.A, 1), (self.B, -1)):
             for n in side:
                 for d, mu in binomial_exponents(n):

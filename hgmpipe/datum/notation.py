@@ -64,6 +64,8 @@ def from_arguments(positional: Sequence[object], keywords: Mapping[str, object])
         return from_keywords(given)
     if given:
         raise InputError(f"give a family by its label or by {' and '.join(given)}, not both")
+    if len(values) == 1 and isinstance(values[0], str):
+        return parse_family(str(values[0]))
     if len(values) == 1 and isinstance(values[0], Mapping):
         is_named = any(isinstance(key, str) and key[:1].isalpha() for key in values[0])
         return from_keywords(values[0]) if is_named else from_gamma(values[0])
@@ -81,7 +83,7 @@ def from_arguments(positional: Sequence[object], keywords: Mapping[str, object])
 
 def _printed(value: object) -> str:
     """Objects of Sage and PARI are read as they print."""
-    if isinstance(value, str) or type(value).__name__ in ("HypergeometricData", "Gen"):
+    if type(value).__name__ in ("HypergeometricData", "Gen"):
         return str(value)
     raise InputError(f"the label of a family must be text, not {type(value).__name__}")
 

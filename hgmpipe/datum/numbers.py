@@ -145,7 +145,7 @@ def _float_as_text(value: Any) -> object:
 
 
 def _is_float(value: object) -> bool:
-    return isinstance(value, Real) and not hasattr(value, "denominator")
+    return not hasattr(value, "denominator") and isinstance(value, Real)
 
 
 def _as_fraction(value: Any) -> Fraction | None:

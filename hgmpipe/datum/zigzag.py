@@ -8,9 +8,8 @@ from bisect import bisect
 from collections.abc import Iterable
 from functools import cache
 from itertools import chain
-from math import gcd
 
-from hgmpipe.datum.cyclotomic import MAX_INDEX
+from hgmpipe.datum.cyclotomic import MAX_INDEX, units
 
 
 def zigzag_levels(ups: list[int], downs: list[int]) -> list[int]:
@@ -26,4 +25,4 @@ def root_positions(side: Iterable[int]) -> list[int]:
 @cache
 def _positions(n: int) -> tuple[int, ...]:
     # Two different angles are at least 1/MAX_INDEX² apart.
-    return tuple(k * MAX_INDEX**2 // n for k in range(n) if gcd(k, n) == 1)
+    return tuple(k * MAX_INDEX**2 // n for k in units(n))

@@ -48,10 +48,11 @@ def direct_sums(
     gamma: Sequence[tuple[int, int]],
     beta_indices: Sequence[int],
     shift: int,
-    y: Residues,
-    inverse_factorials: Sequence[Residues],
+    primes: Sequence[int],
+    y: Sequence[int],
+    precision: int,
     /,
-) -> Residues: ...
+) -> _Words: ...
 def weil_violations(primes: _Words, values: _Words, degree: int, weight: int, /) -> list[int]: ...
 def transfer_traces(
     p: int,

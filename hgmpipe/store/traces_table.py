@@ -1,6 +1,7 @@
 """The columns of the traces table: p, trace and good."""
 
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +24,7 @@ def trace_type(data: Iterable[Datum], bound: int) -> pa.DataType:
     return integer_type(max((weil_bound(datum, bound) for datum in data), default=0))
 
 
+@cache
 def traces_schema(kind: pa.DataType) -> pa.Schema:
     return pa.schema([("p", pa.int64()), ("trace", kind), ("good", pa.bool_())])
 

@@ -12,7 +12,7 @@ from hgmpipe.datum import Datum
 from hgmpipe.traces.ranges import trace_precision
 
 # Up to this bound the direct sum takes less time than planning and setting up the trees.
-ALWAYS_DIRECT = 2**10
+ALWAYS_DIRECT = 2**11
 # Phase 2 takes this many primes at a time, which keeps its arrays in the processor's cache.
 PREFACTOR_PRIMES = 2**13
 

@@ -14,10 +14,8 @@ from functools import lru_cache
 from itertools import groupby, pairwise
 from math import factorial, gcd, prod
 
-import numpy as np
-
 from hgmpipe.datum import Datum
-from hgmpipe.kernel import Ring, direct_sums, from_words
+from hgmpipe.kernel import direct_sums, from_words
 from hgmpipe.traces.ranges import oriented, trace_precision, valuation_shift
 
 
@@ -34,7 +32,7 @@ def direct_traces(datum: Datum, z: Fraction, primes: Sequence[int]) -> list[int]
     traces: list[int] = []
     for (precision, compiled), group in groupby(map(int, primes), route):
         if compiled:
-            traces += _compiled_sums(datum, y, Ring(np.array([*group], np.uint64), precision))
+            traces += _compiled_sums(datum, y, [*group], precision)
         else:
             traces += [plain_sum(datum, y, p, precision) for p in group]
     return traces
@@ -48,18 +46,11 @@ def lifting_precision(datum: Datum, p: int) -> int:
     return precision
 
 
-def _compiled_sums(datum: Datum, y: Fraction, ring: Ring) -> list[int]:
-    teichmueller = ring.constant(y)
-    for _ in range(1, ring.precision):
-        teichmueller = teichmueller**ring.primes
-    factorials = [ring.one] * ring.precision  # 1/k!
-    if ring.precision > 2:
-        factorials[-1] = ring.constant(Fraction(1, factorial(ring.precision - 1)))
-    for k in reversed(range(3, ring.precision)):
-        factorials[k - 1] = factorials[k] * ring.constant(k)
-    gamma = list(datum.gamma_exponents.items())
-    sums = direct_sums(gamma, datum.B, valuation_shift(datum), teichmueller, factorials)
-    return from_words((sums * ring.geometric_sum).centered_lift())
+def _compiled_sums(datum: Datum, y: Fraction, primes: list[int], precision: int) -> list[int]:
+    above, below = y.as_integer_ratio()
+    residues = [above * pow(below, -1, p) % p for p in primes]
+    gamma, shift = list(datum.gamma_exponents.items()), valuation_shift(datum)
+    return from_words(direct_sums(gamma, datum.B, shift, primes, residues, precision))
 
 
 def plain_sum(datum: Datum, y: Fraction, p: int, precision: int) -> int:

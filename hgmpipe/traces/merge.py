@@ -19,8 +19,8 @@ def add_ranges(ring: Ring, trees: Sequence[Tree], sums: Sequence[PartialSums]) -
         limbs = max(part.residues.shape[1] for _, part in parts)
         residues = np.zeros((len(ring.primes), limbs), np.uint64)
         filled = 0
-        for tree, part in parts:
-            where = class_positions(ring.primes, tree.residue, walk.modulus)
+        positions = class_positions(ring.primes, (tree.residue for tree, _ in parts), walk.modulus)
+        for where, (_, part) in zip(positions, parts, strict=True):
             if np.array_equal(ring.primes[where], part.primes):
                 residues[where] = widened(part.residues, limbs)
                 filled += len(where)

@@ -1,5 +1,6 @@
 """Which primes get a row, and which of them the trees serve."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from math import isqrt
@@ -26,7 +27,13 @@ def sieve(bound: int) -> Words:
     return primes
 
 
-primes_up_to = lru_cache(maxsize=2)(sieve)
+_SIEVED = 2**12  # up to here, setting up a sieve costs more than running it
+_SIEVED_PRIMES = sieve(_SIEVED)
+
+
+@lru_cache(maxsize=2)
+def primes_up_to(bound: int) -> Words:
+    return sieve(bound) if bound > _SIEVED else _SIEVED_PRIMES[: count_up_to(_SIEVED_PRIMES, bound)]
 
 
 def count_up_to(primes: Words, bound: int) -> int:
@@ -38,9 +45,10 @@ def table_primes(bound: int) -> Words:
     return primes[count_up_to(primes, SMALL_PRIME_LIMIT) :]
 
 
-def class_positions(primes: Words, residue: int, modulus: int) -> NDArray[np.intp]:
-    # numpy divides by one number much faster than it takes remainders.
-    return np.flatnonzero(primes - primes // modulus * modulus == residue % modulus)
+def class_positions(primes: Words, residues: Iterable[int], modulus: int) -> list[NDArray[np.intp]]:
+    """For each residue, where the primes of its class stand."""
+    classes = primes - primes // modulus * modulus  # in numpy, much faster than the remainder
+    return [np.flatnonzero(classes == residue % modulus) for residue in residues]
 
 
 def positions_among(primes: Words, wanted: Words) -> NDArray[np.intp]:
@@ -71,7 +79,9 @@ def trace_primes(datum: Datum, z: Fraction, bound: int) -> Words:
     """The primes up to the bound that are not wild and at which z is a unit."""
     primes = primes_up_to(bound)
     wanted = is_unit(z, primes)
-    wanted[primes.searchsorted([np.uint64(p) for p in datum.wild_primes if p <= bound])] = False
+    for p in datum.wild_primes:
+        if p <= bound:
+            wanted[count_up_to(primes, p) - 1] = False
     return primes[wanted]
 
 

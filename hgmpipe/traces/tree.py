@@ -47,7 +47,7 @@ class Tree:
     def primes(self, z: Fraction, bound: int) -> Words:
         primes = primes_up_to(bound)
         primes = primes[count_up_to(primes, self.prime_limit) :]
-        in_class: Words = primes[class_positions(primes, self.residue, self.walk.modulus)]
+        in_class: Words = primes[class_positions(primes, [self.residue], self.walk.modulus)[0]]
         return in_class[is_unit(z, in_class)]
 
     def compute(

@@ -150,15 +150,18 @@ void define_traces(nb::module_& module) {
         nb::arg(), nb::arg(), nb::arg());
     module.attr("SPARE_BITS") = SPARE_BITS;
 
-    module.def(
-        "direct_sums",
-        [](std::vector<std::pair<Limb, SignedLimb>> gamma, std::vector<Limb> beta_indices,
-           SignedLimb shift, const Residues& y,
-           const std::vector<const Residues*>& inverse_factorials) {
-            return direct_sums({std::move(gamma), std::move(beta_indices), shift}, y,
-                               inverse_factorials, signal_poll());
-        },
-        WithoutGil());
+    module.def("direct_sums",
+               [](std::vector<std::pair<Limb, SignedLimb>> gamma, std::vector<Limb> beta_indices,
+                  SignedLimb shift, std::vector<Limb> primes, const std::vector<Limb>& y,
+                  unsigned precision) {
+                   require(y.size() == primes.size(), "one number is needed for each prime");
+                   const auto ring = std::make_shared<const Ring>(std::move(primes), precision);
+                   return new_matrix(ring->size(), ring->least_limbs, [&](Limb* out) {
+                       direct_sums({std::move(gamma), std::move(beta_indices), shift},
+                                   Residues::from_naturals(ring, y.data(), 1, 1), signal_poll())
+                           .centered_lift(out);
+                   });
+               });
 
     module.def("weil_violations", [](Row primes, Matrix values, unsigned degree, unsigned weight) {
         require(values.shape(0) == primes.size() && values.shape(1) > 0,

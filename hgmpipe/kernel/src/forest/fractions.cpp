@@ -86,9 +86,7 @@ Integers reciprocal_of_rest(Products& products, const Integers& inverse, const I
     const size_t size = precision - zeros + passed.size;
     const Integers window(1, size, inverse[0] + (inverse.size - zeros - size));
     const Integers low = products.scale(by_scalar(1), window, passed, precision - zeros);
-    Integers result(1, precision);
-    std::fill_n(std::copy_n(low[0], low.size, result[0]), zeros, 0);
-    return result;
+    return Integers::of_natural(low[0], low.size).resized(precision);
 }
 
 Integers numerators(Products& products, const Integers& fractions, const Integers& modulus) {

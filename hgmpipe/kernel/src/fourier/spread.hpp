@@ -73,8 +73,8 @@ public:
             put(copy, group * BYTES % 8);
         };
         if (!group) put_end();
-        for (const size_t stop = end < inner_end ? end : inner_end; group < stop;)
-            put(x, group * BYTES - 8);
+        const size_t stop = end < inner_end ? end : inner_end;
+        while (group < stop) put(x, group * BYTES - 8);
         while (group < end && group < nonzero_end) put_end();
         for (; group < end; ++group, out += 8) out[0] = out[2] = out[4] = out[6] = Quad{};
         squares = total;

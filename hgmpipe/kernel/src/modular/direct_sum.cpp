@@ -20,14 +20,19 @@ public:
           p_residue(modulus.from_limbs(&p, 1)),
           table(table) {}
 
+    Number trace(const TraceFormula& formula, Number y) {
+        for (size_t h = 1; h < precision; ++h) y = times_power(modulus.one, y, p);  // Teichmüller
+        tabulate_gamma();
+        return modulus.multiply(sum(formula, y), geometric_sum());
+    }
+
+private:
     // table[i] = Γ_p(i/(p − 1)). With a = p − i and t = i/(p − 1) − 1 the argument is a + pt, and
     //     Γ_p(a + pt) = (−1)^a · Γ_p(pt) · ∏_{0<j<a} (j + pt).
-    void tabulate_gamma(const Polynomial& inverse_factorials) {
+    void tabulate_gamma() {
         if (precision == 1) return tabulate_factorials();
         const Montgomery<L> m = modulus;
-        Number step{};  // 1/(p − 1) = −(1 + p + p² + …)
-        for (size_t h = 0; h < precision; ++h)
-            step = m.subtract(m.multiply(step, p_residue), m.one);
+        const Number step = m.negated(geometric_sum());  // 1/(p − 1)
 
         Polynomial product(precision, Number{});  // in x = pt, modulo x^e
         product[0] = m.one;
@@ -52,8 +57,11 @@ public:
             nodes[k] = m.add(nodes[k - 1], m.one);
         }
         take_differences(newton);
-        for (size_t k = 0; k < precision; ++k)
-            newton[k] = m.multiply(newton[k], inverse_factorials[k]);
+        Number scale = m.one;  // (e − 1)!, and then 1/k!
+        for (size_t k = 2; k < precision; ++k) scale = m.multiply(scale, nodes[k]);
+        if (precision > 2) scale = inverse(scale);
+        for (size_t k = precision - 1; k > 1; --k)
+            newton[k] = m.multiply(newton[k], scale), scale = m.multiply(scale, nodes[k]);
 
         // The t of the table are evenly spaced, so additions alone give the values there.
         Polynomial differences(precision);
@@ -133,7 +141,6 @@ public:
         return total;
     }
 
-private:
     // The same table modulo p, two factors at a time: one chain of products would be bound by
     // latency.
     void tabulate_factorials() {
@@ -146,6 +153,18 @@ private:
             table[p - a - 1] = m.negated(factorial);
             odd = m.add(odd, two), pair = m.multiply(odd, m.add(odd, m.one));
         }
+    }
+
+    // 1/(1 − p) = 1 + p + p² + ….
+    Number geometric_sum() const { return evaluate(Polynomial(precision, modulus.one), p_residue); }
+
+    // By Fermat modulo p, and then by Newton.
+    Number inverse(const Number& unit) const {
+        const Montgomery<L>& m = modulus;
+        Number x = times_power(m.one, unit, p - 2);
+        for (size_t digits = 1; digits < precision; digits *= 2)
+            x = m.add(x, m.multiply(x, m.subtract(m.one, m.multiply(unit, x))));
+        return x;
     }
 
     [[gnu::always_inline]] Number times_power(Number value, Number base, Limb exponent) const {
@@ -179,14 +198,8 @@ private:
 }  // namespace
 
 Residues direct_sums(const TraceFormula& formula, const Residues& y,
-                     const std::vector<const Residues*>& inverse_factorials,
                      const std::function<void()>& poll) {
     const Ring& ring = *y.ring;
-    if (inverse_factorials.size() != ring.precision)
-        throw std::invalid_argument("one factorial is needed for each power of p");
-    for (const Residues* factorial : inverse_factorials)
-        if (!factorial || factorial->ring != y.ring)
-            throw std::invalid_argument("the residues belong to different rings");
     Limb largest = 0;
     for (const Limb p : ring.primes) {
         if (p <= ring.precision + 2)
@@ -198,14 +211,10 @@ Residues direct_sums(const TraceFormula& formula, const Residues& y,
     with_limbs(ring.limbs, [&](auto L) {
         using Number = typename Montgomery<L>::Number;
         const std::unique_ptr<Number[]> table(new Number[largest]);
-        std::vector<Number> factorials(ring.precision);
         for (size_t i = 0; i < ring.size(); ++i) {
             poll();
-            for (size_t k = 0; k < ring.precision; ++k)
-                factorials[k] = inverse_factorials[k]->numbers<L>()[i];
             DirectSum<L> direct(ring.moduli<L>()[i], ring.primes[i], ring.precision, table.get());
-            direct.tabulate_gamma(factorials);
-            result.numbers<L>()[i] = direct.sum(formula, y.numbers<L>()[i]);
+            result.numbers<L>()[i] = direct.trace(formula, y.numbers<L>()[i]);
         }
     });
     return result;

@@ -14,10 +14,8 @@ struct TraceFormula {
     SignedLimb shift;                                // D + #{β_j = 0}
 };
 
-// Σ_{m=0}^{p−2} S_m at each prime, which must exceed the precision by more than 2. `y` is the
-// Teichmüller lift of z/M, and inverse_factorials[k] = 1/k! for k below the precision.
+// H_p at each prime, which must exceed the precision by more than 2. `y` is z/M modulo p.
 Residues direct_sums(const TraceFormula& formula, const Residues& y,
-                     const std::vector<const Residues*>& inverse_factorials,
                      const std::function<void()>& poll);
 
 }  // namespace hgm

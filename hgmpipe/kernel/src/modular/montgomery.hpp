@@ -86,7 +86,7 @@ private:
         for (size_t i = 0; i < L; ++i) {
             const Limb partial = a[i] + b[i];
             sum[i] = partial + carry;
-            carry = (partial < a[i]) | (sum[i] < partial);
+            carry = Limb(partial < a[i]) | Limb(sum[i] < partial);
         }
         return sum;
     }
