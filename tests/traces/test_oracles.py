@@ -86,7 +86,7 @@ def legendre_trace(z, p):
     return p - int(roots[x * (1 - x) % p * (x - t) % p].sum())
 
 
-@pytest.mark.parametrize("bound", [2, 3, 4, 256, 257, 262, 263, 4098, 4099])
+@pytest.mark.parametrize("bound", [2, 3, 4, 256, 257, 262, 263, 4093, 4098, 4099])
 @pytest.mark.parametrize("z", ["2", "-7/4099", "264", f"{10**100 + 267}/{3**210}"])
 def test_legendre_point_counts(z, bound):
     """The bounds are 2, 3, primes and primes minus 1, where a row could be lost."""
@@ -102,6 +102,14 @@ def test_legendre_point_counts(z, bound):
 def test_the_compiled_sum_equals_its_twin(seed):
     datum, z = oriented(*random_motive(random.Random(seed)))
     primes = trace_primes(datum, z, 100).tolist()
+    expected = [plain_sum(datum, z / datum.M, p, lifting_precision(datum, p)) for p in primes]
+    assert direct_traces(datum, z, primes) == expected
+
+
+@pytest.mark.parametrize("degree", [3, 5, 7, 9, 15, 17, 33])
+def test_the_compiled_sum_equals_its_twin_at_high_precision(degree):
+    datum, z = Datum([2] * degree, [1] * degree), Fraction(-5, 7)
+    primes = [23, 29, 61]
     expected = [plain_sum(datum, z / datum.M, p, lifting_precision(datum, p)) for p in primes]
     assert direct_traces(datum, z, primes) == expected
 
