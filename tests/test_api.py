@@ -1,5 +1,6 @@
 """`Family` and `Motive`, as a script uses them."""
 
+import enum
 import pickle
 import subprocess
 import sys
@@ -143,3 +144,8 @@ def test_importing_the_package_loads_nothing_heavy():
 def test_the_version_is_the_packages():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert hgmpipe.__version__ == project["version"]
+
+
+def test_a_label_in_an_enum_is_read_by_its_value():
+    labels = enum.Enum("Labels", {"first": "A4_B6"}, type=str)
+    assert Family(labels.first).label == "A4_B6"

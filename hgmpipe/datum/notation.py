@@ -65,7 +65,7 @@ def from_arguments(positional: Sequence[object], keywords: Mapping[str, object])
     if given:
         raise InputError(f"give a family by its label or by {' and '.join(given)}, not both")
     if len(values) == 1 and isinstance(values[0], str):
-        return parse_family(str(values[0]))
+        return parse_family(str.__str__(values[0]))  # `str` would give an enum's name
     if len(values) == 1 and isinstance(values[0], Mapping):
         is_named = any(isinstance(key, str) and key[:1].isalpha() for key in values[0])
         return from_keywords(values[0]) if is_named else from_gamma(values[0])
