@@ -49,15 +49,19 @@ def header(*titles):
     print("|---" * len(titles) + "|")
 
 
-@cache
-def measure(python, program, label, bound, repeats, mode="cold", variant=""):
-    """The median of each figure, over fresh processes."""
-    probe = Path(__file__).with_name("speed_probe.py")
-    command = [python, "-P", probe, program, label, str(bound), mode]
+def probe(python, program, label, bound, mode="cold", variant=""):
+    script = Path(__file__).with_name("speed_probe.py")
+    command = [python, "-P", script, program, label, str(bound), mode]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     if variant:
         environment["HGMPIPE_VARIANT"] = variant
-    runs = [json.loads(subprocess.check_output(command, env=environment)) for _ in range(repeats)]
+    return json.loads(subprocess.check_output(command, env=environment))
+
+
+@cache
+def measure(python, program, label, bound, repeats, mode="cold", variant=""):
+    """The median of each figure, over fresh processes."""
+    runs = [probe(python, program, label, bound, mode, variant) for _ in range(repeats)]
     return {name: median(run[name] for run in runs) for name in runs[0]}
 
 
@@ -120,6 +124,14 @@ class Benchmark:
                 runs += [self.other(program, label, bound) for program in ("sage", "pari")]
                 row(f"`{label}`", f"2^{exponent}", *(1e3 * run["cold"] for run in runs))
 
+    def smallest(self):
+        """At 2^8 one run is too short to be trusted, so we and PARI take 15 turns each."""
+        header("Datum", "hgmpipe, ms", "PARI, ms")
+        programs = (sys.executable, "hgmpipe"), (self.options.rival, "pari")
+        for label in PAPER_DATA:
+            turns = [[probe(*each, label, 2**8)["cold"] for each in programs] for _ in range(15)]
+            row(f"`{label}`", *(1e3 * median(times) for times in zip(*turns, strict=True)))
+
     def phases(self):
         for label in PAPER_DATA:
             times = measure(sys.executable, "phases", label, BOUND, self.options.repeats)
@@ -159,7 +171,7 @@ class Benchmark:
 
 
 def main():
-    parts = ["cold", "warm", "phases", "variants", "growth", "reach", "random", "small"]
+    parts = ["cold", "warm", "phases", "variants", "growth", "reach", "random", "small", "smallest"]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--rival", metavar="PYTHON")
@@ -167,10 +179,10 @@ def main():
     parser.add_argument("--rival-repeats", type=int, help="by default the same as --repeats")
     parser.add_argument("--plot", metavar="FILE", help="draw `growth` in this picture")
     options = parser.parse_args()
-    possible = parts if options.rival else parts[:-2]
+    possible = parts if options.rival else parts[:-3]
     options.parts = options.parts or possible
     if unknown := set(options.parts) - set(possible):
-        parser.error(f"cannot measure {', '.join(unknown)}; random and small need --rival")
+        parser.error(f"cannot measure {', '.join(unknown)}; the last three parts need --rival")
     print(f"Variant {native.variant()}, yardstick {yardstick():.3f} s")
     benchmark = Benchmark(options)
     for part in options.parts:

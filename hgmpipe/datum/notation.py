@@ -20,6 +20,8 @@ from hgmpipe.errors import InputError
 _MAX_LENGTH = 50_000
 
 _LABEL = re.compile("[0-9]_[Bb][0-9]")
+_INDICES = r"([1-9][0-9]?(?:\.[1-9][0-9]?){0,19})"
+_USUAL_LABEL = re.compile(f"A{_INDICES}_B{_INDICES}")
 _LIST = r"(?:vecsmall\()?[\[(]([^\[\]()]*)[\])]\)?"
 _NAMED = rf"(a|b|alpha|beta|gamma|gamma_list) ?[=:] ?{_LIST}"
 _ONE_NAMED = re.compile(rf"\{{? ?{_NAMED} ?\}}?")
@@ -89,6 +91,8 @@ def _printed(value: object) -> str:
 
 
 def _read(original: str) -> Datum | None:
+    if usual := _USUAL_LABEL.fullmatch(original):  # the general reader is slow beside a small bound
+        return Datum(*(map(int, side.split(".")) for side in usual.groups()))
     if call := _CALL.fullmatch(plain(original).lower()):
         original = call[2].strip(" '\"")
         if call[1] == "hgminit" and (match := _ONE_LIST.fullmatch(original)):

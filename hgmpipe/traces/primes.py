@@ -62,12 +62,10 @@ def positions_among(primes: Words, wanted: Words) -> NDArray[np.intp]:
 def prime_to(n: int, primes: Words) -> NDArray[np.bool_]:
     """Which of the increasing primes do not divide n. Nothing is factored."""
     n = abs(n)
-    coprime = np.full(len(primes), n != 0)
-    if n >> 64:
-        coprime[:] = [n % p != 0 for p in primes.tolist()]
-    else:
-        count = count_up_to(primes, n)
-        coprime[:count] = np.uint64(n) % primes[:count] != 0
+    if n >> 64 or len(primes) < 64:
+        return np.array([n % p != 0 for p in primes.tolist()], bool)
+    coprime, count = np.full(len(primes), n != 0), count_up_to(primes, n)
+    coprime[:count] = np.uint64(n) % primes[:count] != 0
     return coprime
 
 
