@@ -182,7 +182,7 @@ def main():
     possible = parts if options.rival else parts[:-3]
     options.parts = options.parts or possible
     if unknown := set(options.parts) - set(possible):
-        parser.error(f"cannot measure {', '.join(unknown)}; the last three parts need --rival")
+        parser.error(f"cannot measure {', '.join(unknown)}; {', '.join(parts[-3:])} need --rival")
     print(f"Variant {native.variant()}, yardstick {yardstick():.3f} s")
     benchmark = Benchmark(options)
     for part in options.parts:
