@@ -8,10 +8,10 @@ S(x) is one term of the trace formula, so F_n costs O(p) operations, whatever f 
 """
 
 from fractions import Fraction
-from math import comb, gcd
+from math import comb
 
 from hgmpipe.datum import Datum
-from hgmpipe.datum.cyclotomic import totient
+from hgmpipe.datum.cyclotomic import totient, units
 from hgmpipe.euler.padic import centred, precision_for, require_within_reach, symbol
 from hgmpipe.euler.polynomials import check_pure, product
 from hgmpipe.euler.terms import orbit_term, orbits, step_values
@@ -34,7 +34,7 @@ def index_factor(datum: Datum, y: Fraction, p: int, n: int) -> list[int]:
     degree = totient(n)
     precision = precision_for(comb(degree, degree // 2) ** 2 * p ** (degree * weight), p)
     require_within_reach(p, precision)
-    modulus, points = p**precision, [m for m in range(n) if gcd(m, n) == 1]
+    modulus, points = p**precision, units(n)
     steps, factor = step_values(datum, y, p, precision, n, points), [1]
     for orbit in orbits(points, p, n):
         binomial = [1, *[0] * (len(orbit) - 1), -orbit_term(steps, orbit, modulus)]
